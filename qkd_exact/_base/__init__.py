@@ -1,0 +1,1 @@
+"""Errors, limits, precision and block layout: the vocabulary that every layer shares."""

@@ -1,0 +1,34 @@
+"""Limits on input, checked before the work that they guard. docs/input.md lists them."""
+
+import operator
+from typing import Any
+
+from .errors import InputError, quote
+
+MODES = 1000
+CHANNELS = 1000
+DIGITS = 10_000
+WORKING_DIGITS = 200_000
+FILE_BYTES = 256 * 2**20
+TOML_BYTES = 8 * 2**20
+EXPRESSION_CHARACTERS = 2_000_000
+NESTING = 100
+NUMBER_DIGITS = 30_000
+NUMBER_BITS = NUMBER_DIGITS * 10 // 3
+# Multiplications of two terms that one expression may need.
+TERM_PRODUCTS = 200_000
+
+
+def whole_number(value: Any, name: str, lowest: int, highest: int) -> int:
+    """`value` as an int, refused outside [lowest, highest]."""
+    if not isinstance(value, bool) and hasattr(value, "__index__"):
+        number = operator.index(value)
+        if lowest <= number <= highest:
+            return number
+    raise InputError(
+        f"{name} must be a whole number from {lowest} to {highest}, not {quote(value)}"
+    )
+
+
+def checked_digits(value: Any) -> int:
+    return whole_number(value, "digits", 1, DIGITS)

@@ -1,0 +1,1 @@
+"""The `qkd-exact` command."""

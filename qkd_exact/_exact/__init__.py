@@ -1,0 +1,1 @@
+"""The structure of a system by exact ranks."""

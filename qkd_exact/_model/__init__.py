@@ -1,0 +1,1 @@
+"""Exact scalars, operator expressions, `System`, and reading files."""

@@ -1,0 +1,221 @@
+"""Each matrix form of a system, reduced to (H, C, D) in xxpp order.
+
+The same code runs on float64 arrays and on exact ones. It lists the conditions that the data
+must meet, and `realizability` judges them.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.errors import InputError
+from .._base.layout import Array, sharp, times_j
+from .arrays import Entries, entry_name, filled, identity, product, scaled
+from .reals import HALF, ROOT_TWO
+
+
+class Condition(NamedTuple):
+    """`left` must equal `right`. `axes` names what the rows and columns are, for their units:
+    "x" a quadrature, "v" its velocity, "u" a field. `failure` is formatted with i and j.
+    """
+
+    left: Array
+    right: Array
+    axes: str
+    failure: str
+    interleaved: bool = False
+
+
+class Reduced(NamedTuple):
+    H: Array
+    C: Array
+    D: Array
+    conditions: list[Condition]
+
+
+def reduce_form(form: str, given: Mapping[str, Entries], interleaved: bool) -> Reduced:
+    if form == "doubled-up":
+        return _doubled_up(given)
+    if form == "matrices":
+        return _matrices(given, interleaved)
+    return _state_space(given, interleaved, ladder=form == "ladder")
+
+
+def xxpp_order(size: int) -> Array:
+    """The positions of q1..qn, p1..pn among q1, p1, q2, p2, ..."""
+    return np.concatenate((np.arange(0, size, 2), np.arange(1, size, 2)))
+
+
+def _ordered(matrix: Array, interleaved: bool) -> Array:
+    return matrix[np.ix_(*map(xxpp_order, matrix.shape))] if interleaved else matrix
+
+
+def _real(given: Mapping[str, Entries], key: str, conditions: list[Condition]) -> Array:
+    re, im = given[key]
+    if im is not None:
+        failure = f"{key} must be real, but {key}[{{i}}][{{j}}] has an imaginary part"
+        conditions.append(Condition(im, filled(im.shape, im), key, failure))
+    return re
+
+
+def _fit(key: str, matrix: Array, rows: int | None, columns: int, meaning: str) -> Array:
+    """Check a shape. An empty matrix takes the shape needed, because files cannot spell it."""
+    if matrix.size == 0 and not (rows and columns) and (rows is not None or len(matrix) <= 1):
+        return matrix.reshape(rows or 0, columns)
+    if matrix.shape[1] != columns or rows not in (None, len(matrix)):
+        wanted = f"have {columns} columns" if rows is None else f"be {rows}×{columns}"
+        raise InputError(f"{key} must {wanted} ({meaning}), but it is {_shape(matrix)}")
+    return matrix
+
+
+def _shape(matrix: Array) -> str:
+    return "×".join(map(str, matrix.shape))
+
+
+def _phase_space_size(key: str, matrix: Array) -> int:
+    if matrix.shape[0] != matrix.shape[1] or len(matrix) % 2:
+        raise InputError(f"{key} must be 2n×2n for n modes, but it is {_shape(matrix)}")
+    return len(matrix)
+
+
+def _output_matrix(matrix: Array, size: int) -> Array:
+    if len(matrix) % 2 and matrix.size:
+        raise InputError(
+            f"C must have two rows per channel, but it is {_shape(matrix)}; "
+            "one complex row per channel is called Lambda"
+        )
+    return _fit("C", matrix, None, size, "two per mode")
+
+
+def _tilde_delta(minus: Entries, plus: Entries) -> Array:
+    """The quadrature form of the doubled-up matrix Δ(minus, plus): equation (4.11)."""
+    return np.block(
+        [
+            [minus.re + plus.re, plus.imaginary - minus.imaginary],
+            [minus.imaginary + plus.imaginary, minus.re - plus.re],
+        ]
+    )
+
+
+def _scattering(given: Mapping[str, Entries], C: Array, conditions: list[Condition]) -> Array:
+    """D from an optional S."""
+    if "S" not in given:
+        return identity(len(C), C)
+    channels = len(C) // 2
+    re, im = (
+        _fit("S", part, channels, channels, "one row and column per channel")
+        for part in (given["S"].re, given["S"].imaginary)
+    )
+    D = np.block([[re, -im], [im, re]])
+    gram, unit = product(D, D[:channels].T), identity(len(D), D)[:, :channels]
+    failure = "S is not unitary: entry [{i}][{j}] of S S† differs from the identity's"
+    for half in (slice(channels), slice(channels, None)):
+        conditions.append(Condition(gram[half], unit[half], "uu", failure))
+    return D
+
+
+def _check_feedthrough(D: Array, interleaved: bool, conditions: list[Condition]) -> None:
+    cause = "D must be the quadrature form of a unitary S, but entry [{i}][{j}] of "
+    conditions += [
+        Condition(product(D, D.T), identity(len(D), D), "uu", cause + "D Dᵀ is off", interleaved),
+        Condition(sharp(D), D.T, "uu", cause + "D♯ differs from that of Dᵀ", interleaved),
+    ]
+
+
+def _matrices(given: Mapping[str, Entries], interleaved: bool) -> Reduced:
+    conditions: list[Condition] = []
+    size = _phase_space_size("H", given["H"].re)
+    H = _ordered(_real(given, "H", conditions), interleaved)
+    failure = "H is not symmetric: H[{i}][{j}] differs from H[{j}][{i}]"
+    conditions.append(Condition(H, H.T, "xx", failure, interleaved))
+    if "Lambda" in given:
+        parts = given["Lambda"].re, given["Lambda"].imaginary
+        C = np.vstack([_fit("Lambda", part, None, size, "two per mode") for part in parts])
+        C = scaled(C[:, xxpp_order(size)] if interleaved else C, ROOT_TWO)
+        return Reduced(H, C, _scattering(given, C, conditions), conditions)
+    C = _ordered(_output_matrix(_real(given, "C", conditions), size), interleaved)
+    if "D" not in given:
+        return Reduced(H, C, identity(len(C), C), conditions)
+    D = _fit("D", _real(given, "D", conditions), len(C), len(C), "two per channel")
+    D = _ordered(D, interleaved)
+    _check_feedthrough(D, interleaved, conditions)
+    return Reduced(H, C, D, conditions)
+
+
+def _doubled_up(given: Mapping[str, Entries]) -> Reduced:
+    known = next(
+        given[key].re for key in ("Omega_minus", "Omega_plus", "C_minus", "C_plus") if key in given
+    )
+    modes = known.shape[1]
+    channels = next((len(given[key].re) for key in ("C_minus", "C_plus") if key in given), 0)
+
+    def part(key: str, rows: int, meaning: str) -> Entries:
+        entries = given.get(key, Entries(filled((rows, modes), known)))
+        return Entries(
+            *(_fit(key, x, rows, modes, meaning) for x in (entries.re, entries.imaginary))
+        )
+
+    minus, plus = (part(key, modes, "modes by modes") for key in ("Omega_minus", "Omega_plus"))
+    C = _tilde_delta(*(part(key, channels, "channels by modes") for key in ("C_minus", "C_plus")))
+    hermitian = "Omega_minus is not Hermitian: entry [{i}][{j}] is not the conjugate of [{j}][{i}]"
+    symmetric = "Omega_plus is not symmetric: entry [{i}][{j}] differs from [{j}][{i}]"
+    conditions = [
+        Condition(minus.re, minus.re.T, "H", hermitian),
+        Condition(minus.imaginary, -minus.imaginary.T, "H", hermitian),
+        Condition(plus.re, plus.re.T, "H", symmetric),
+        Condition(plus.imaginary, plus.imaginary.T, "H", symmetric),
+    ]
+    return Reduced(_tilde_delta(minus, plus), C, _scattering(given, C, conditions), conditions)
+
+
+def _from_ladder(
+    key: str, re: Array, im: Array, conditions: list[Condition], interleaved: bool
+) -> Array:
+    rows, columns = len(re) // 2, re.shape[1] // 2
+    failure = (
+        f"{key} is complex but not doubled-up, [[M, N], [N#, M#]]: "
+        f"{entry_name(key, '{i}', '{j}')} is not the conjugate of its partner"
+    )
+    for part, sign in ((re, 1), (im, -1)):
+        partner = np.roll(part, (rows, columns), axis=(0, 1)) * sign
+        conditions.append(Condition(part, partner, key, failure, interleaved))
+    minus = Entries(re[:rows, :columns], im[:rows, :columns])
+    return _tilde_delta(minus, Entries(re[:rows, columns:], im[:rows, columns:]))
+
+
+def _state_space(given: Mapping[str, Entries], interleaved: bool, ladder: bool) -> Reduced:
+    conditions: list[Condition] = []
+    size = _phase_space_size("A", given["A"].re)
+    ports = len(_output_matrix(given["C"].re, size))
+
+    def quadrature(key: str, rows: int, columns: int) -> Array:
+        re, im = (
+            _ordered(_fit(key, part, rows, columns, "to match A and C"), interleaved)
+            for part in (given[key].re, given[key].imaginary)
+        )
+        if ladder:
+            return _from_ladder(key, re, im, conditions, interleaved)
+        _real(given, key, conditions)
+        return re
+
+    A, B, C = (
+        quadrature("A", size, size),
+        quadrature("B", size, ports),
+        quadrature("C", ports, size),
+    )
+    D = quadrature("D", ports, ports) if "D" in given else identity(ports, A)
+    _check_feedthrough(D, interleaved, conditions)
+    drift = A + scaled(product(sharp(C), C), HALF)
+    cause = "not physically realizable: {} fails at entry [{{i}}][{{j}}]"
+    conditions += [
+        Condition(B, -product(sharp(C), D), "vu", cause.format("B = −C♯D"), interleaved),
+        Condition(drift, -sharp(drift), "vx", cause.format("A + A♯ + BB♯ = 0"), interleaved),
+    ]
+    return Reduced(-times_j(drift), C, D, conditions)
+
+
+def drift_and_input(H: Array, C: Array, D: Array) -> tuple[Array, Array]:
+    """A = JH − ½C♯C and B = −C♯D: equation (2.5)."""
+    adjoint = sharp(C)
+    return times_j(H) - product(scaled(adjoint, HALF), C), -product(adjoint, D)

@@ -1,0 +1,188 @@
+"""Exact real numbers: rationals, surds, and formulas that can be evaluated to any precision."""
+
+import math
+from functools import reduce
+from operator import add, mul
+from typing import Any
+
+from flint import arb, fmpq
+
+from .._base import limits
+from .._base.errors import InputError
+from .._base.numbers import log2_magnitude
+from .._base.precision import current_bits, working_bits
+from .surds import Surd, coprime_base, square_root
+
+# An fmpq, a Surd or a Formula. All three support +, −, * and truth testing with each other.
+Real = Any
+
+ZERO, ONE, HALF = fmpq(0), fmpq(1), fmpq(1, 2)
+ROOT_TWO = square_root(fmpq(2))
+
+_FORMULA_DEPTH = limits.NESTING // 2
+_FORMULA_CHARACTERS = 100_000
+# An inverse has up to 2^k terms in k independent roots.
+_INVERTIBLE_ROOTS = 7
+_TOO_LARGE = f"a number is past the limit of {limits.NUMBER_DIGITS} digits"
+
+
+class Formula:
+    """A number outside the surds, such as π or cosh 1, kept as the operation that gives it.
+
+    Equality of such numbers is not decidable. A formula counts as zero when it still encloses
+    zero far below the scale of its parts, which is why its system is never `proved`.
+    """
+
+    __slots__ = ("_last", "depth", "height", "length", "operands", "operation", "vanishes")
+
+    def __init__(self, operation: str, *operands: Real) -> None:
+        self.operation, self.operands = operation, operands
+        parts = [x for x in operands if isinstance(x, Formula)]
+        self.depth: int = 1 + max((x.depth for x in parts), default=0)
+        self.length: int = 6 + sum(
+            x.length if isinstance(x, Formula) else 3 + height(x) // 2 for x in operands
+        )
+        if self.depth > _FORMULA_DEPTH or self.length > _FORMULA_CHARACTERS:
+            raise InputError(
+                f"a formula is past the limit of {_FORMULA_DEPTH} levels "
+                f"or {_FORMULA_CHARACTERS} characters once its parameters are filled in"
+            )
+        self.height: int = max(map(height, operands), default=2)
+        self._last: tuple[int, arb] = (0, None)
+        self.vanishes = False
+        for bits in (128, 4 * self.height + 2048):
+            with working_bits(bits):
+                value = self.enclosure()
+            if value.rel_accuracy_bits() > 8 and value != 0:
+                self.height = max(self.height, math.ceil(abs(log2_magnitude(value))))
+                break
+        else:
+            self.vanishes = True
+        if not value.is_finite() or self.height > limits.NUMBER_BITS:
+            raise InputError(_TOO_LARGE)
+
+    def enclosure(self) -> arb:
+        if self.vanishes:
+            return arb(0)
+        if self._last[0] != current_bits():
+            self._last = (current_bits(), self._evaluate())
+        return self._last[1]
+
+    def _evaluate(self) -> arb:
+        values = [_enclosure(x) for x in self.operands]
+        match self.operation:
+            case "pi":
+                return arb.pi()
+            case "+" | "*":
+                return reduce(add if self.operation == "+" else mul, values)
+            case "^":
+                return values[0] ** values[1]
+        return getattr(values[0], self.operation)()
+
+    def _joined(self, operation: str, other: Real) -> "Formula":
+        operands: list[Real] = []
+        for x in (self, fmpq(other) if isinstance(other, int) else other):
+            flatten = isinstance(x, Formula) and x.operation == operation and len(x.operands) < 64
+            operands += x.operands if flatten else [x]
+        return Formula(operation, *operands)
+
+    def __add__(self, other: Real) -> Real:
+        return self._joined("+", other) if isinstance(other, Formula) or other else self
+
+    def __mul__(self, other: Real) -> Real:
+        if isinstance(other, fmpq | int) and other in (0, 1):
+            return self if other else ZERO
+        return self._joined("*", other)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Real:
+        return self * -1
+
+    def __sub__(self, other: Real) -> Real:
+        return self + -other
+
+    def __rsub__(self, other: Real) -> Real:
+        return -self + other
+
+    def __bool__(self) -> bool:
+        return not self.vanishes
+
+    def __str__(self) -> str:
+        if self.operation in ("+", "*", "^"):
+            return self.operation.join(
+                text if (text := str(x)).isalnum() else f"({text})" for x in self.operands
+            )
+        return f"{self.operation}({self.operands[0]})" if self.operands else self.operation
+
+    __repr__ = __str__
+
+
+def height(value: Real) -> int:
+    """About how many bits it takes to write the number, or its largest or smallest part."""
+    if isinstance(value, Formula):
+        return value.height
+    if isinstance(value, Surd):
+        return max(int(c.height_bits()) + r.bit_length() for r, c in value.terms.items())
+    return int(fmpq(value).height_bits())
+
+
+def check_size(value: Real) -> Real:
+    if height(value) > limits.NUMBER_BITS:
+        raise InputError(_TOO_LARGE)
+    return value
+
+
+def _enclosure(value: Real) -> arb:
+    return value.enclosure() if isinstance(value, Surd | Formula) else arb(value)
+
+
+def ball(value: Real) -> arb:
+    """A ball around `value`, relatively accurate to the current precision despite cancellation."""
+    if not isinstance(value, Surd | Formula):
+        return arb(value)
+    wanted, extra = current_bits(), 16
+    while True:
+        with working_bits(wanted + extra):
+            result = value.enclosure()
+        if result.rel_accuracy_bits() >= wanted:
+            return +result
+        extra *= 4
+
+
+def is_negative(value: Real) -> bool:
+    with working_bits(30):
+        return bool(ball(value) < 0)
+
+
+def reciprocal(value: Real) -> Real:
+    if not value:
+        raise InputError("division by zero")
+    if isinstance(value, fmpq):
+        return 1 / value
+    if isinstance(value, Surd) and (
+        len(value.terms) <= 2
+        or (
+            (roots := min(len(value.terms), len(coprime_base(value.terms)))) <= _INVERTIBLE_ROOTS
+            and height(value) << roots <= limits.NUMBER_BITS
+        )
+    ):
+        return value.inverse()
+    return Formula("^", value, fmpq(-1))
+
+
+def root(value: Real) -> Real:
+    """The square root of a number that is not negative."""
+    return square_root(value) if isinstance(value, fmpq) else Formula("sqrt", value)
+
+
+def elementary(function: str, value: Real) -> Real:
+    """exp, cos, sin, cosh or sinh."""
+    if isinstance(value, fmpq) and not value:
+        return ZERO if function.startswith("sin") else ONE
+    if function not in ("cos", "sin"):
+        with working_bits(30):
+            if not abs(ball(value)) < limits.NUMBER_BITS:
+                raise InputError(_TOO_LARGE)
+    return Formula(function, value)

@@ -1,0 +1,1 @@
+"""Judging answers: verification, the corpus, the cross-check and conformance runs."""

@@ -1,0 +1,1 @@
+"""What a decomposition means: named variables, subsystems, back-action evasion."""
