@@ -1,1 +1,72 @@
+"""The quantum Kalman decomposition, certified at any precision."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from ._base.errors import InputError, NoOrthogonalError, UndecidedError
+
+if TYPE_CHECKING:
+    from ._base.layout import Dimensions
+    from ._base.records import Certificate, RankDecision
+    from ._model.documents import load
+    from ._model.system import System
+    from ._oracle.verdict import Verdict
+    from ._oracle.verify import verify, verify_answer
+    from ._oracle.verify_steps import verify_gramian, verify_subspace
+    from ._solvers.float64 import decompose_float64
+    from ._solvers.reference import decompose
+    from ._solvers.result import Decomposition
+    from ._solvers.storage import load_result
+
+__version__ = "0.1.0"
+__all__ = [
+    "Certificate",
+    "Decomposition",
+    "Dimensions",
+    "InputError",
+    "NoOrthogonalError",
+    "RankDecision",
+    "System",
+    "UndecidedError",
+    "Verdict",
+    "decompose",
+    "decompose_float64",
+    "load",
+    "load_result",
+    "verify",
+    "verify_answer",
+    "verify_gramian",
+    "verify_subspace",
+]
+
+# Names are imported on first use, so that a command pays only for what it runs.
+_HOMES = {
+    "Certificate": "_base.records",
+    "Decomposition": "_solvers.result",
+    "Dimensions": "_base.layout",
+    "RankDecision": "_base.records",
+    "System": "_model.system",
+    "Verdict": "_oracle.verdict",
+    "decompose": "_solvers.reference",
+    "decompose_float64": "_solvers.float64",
+    "load": "_model.documents",
+    "load_result": "_solvers.storage",
+    "verify": "_oracle.verify",
+    "verify_answer": "_oracle.verify",
+    "verify_gramian": "_oracle.verify_steps",
+    "verify_subspace": "_oracle.verify_steps",
+}
+_MODULES = ("corpus", "generators", "steps", "testing")
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name in _MODULES:
+            return importlib.import_module(f".{name}", __name__)
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__all__, *_MODULES, "__version__"]

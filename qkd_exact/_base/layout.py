@@ -11,6 +11,10 @@ Array = NDArray[Any]
 BLOCKS = ("conjugate", "qnd", "co", "df")
 TRIANGULAR_BLOCKS = ("conjugate", "co", "df", "qnd")
 
+# A basis takes the first column whose squared length is above this fraction of the largest.
+# It is Euler's constant, so that exact ties in the data cannot sit on it.
+PIVOT_FRACTION = 0.5772156649015329
+
 UNOBSERVABLE = ("conjugate", "df")
 UNCONTROLLABLE = ("qnd", "df")
 ZERO_BLOCKS_OF_H = (
@@ -68,6 +72,13 @@ def conjugate_pairs(*mode_counts: int) -> list[tuple[int, int]]:
 def kalman_pairs(dimensions: Dimensions) -> list[tuple[int, int]]:
     """The positions of the +1 entries of J̄ = diag(J_qnd, J_co, J_df)."""
     return conjugate_pairs(dimensions.qnd, dimensions.co, dimensions.df)
+
+
+def times_j_bar(dimensions: Dimensions, matrix: Array) -> Array:
+    """J̄ @ matrix, for entries of any type."""
+    co, _, qnd = dimensions
+    blocks = matrix[: 2 * qnd], matrix[2 * qnd : 2 * (qnd + co)], matrix[2 * (qnd + co) :]
+    return np.concatenate([times_j(block) for block in blocks])
 
 
 def times_j(matrix: Array) -> Array:

@@ -7,12 +7,15 @@ from .errors import InputError, quote
 
 MODES = 1000
 CHANNELS = 1000
+DEFAULT_DIGITS = 50
 DIGITS = 10_000
 WORKING_DIGITS = 200_000
 FILE_BYTES = 256 * 2**20
 TOML_BYTES = 8 * 2**20
 EXPRESSION_CHARACTERS = 2_000_000
 NESTING = 100
+# The longest horizon of a decomposition, as a multiple of the default one.
+HORIZON = 10**9
 NUMBER_DIGITS = 30_000
 NUMBER_BITS = NUMBER_DIGITS * 10 // 3
 # Multiplications of two terms that one expression may need.

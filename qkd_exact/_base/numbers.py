@@ -126,11 +126,12 @@ def mapped(function: Any, entries: Array) -> Array:
 def mpmath_matrix(real: Array, imaginary: Array | None = None) -> Any:
     """An mpmath matrix of the given mpf entries, not rounded."""
     matrix = mpmath.matrix(*real.shape)
-    for (i, j), value in np.ndenumerate(real):
-        if imaginary is not None:
-            matrix[i, j] = mpmath.mp.make_mpc((value._mpf_, imaginary[i, j]._mpf_))
-        elif value:
-            matrix[i, j] = value
+    for i, row in enumerate(real.tolist()):
+        for j, value in enumerate(row):
+            if imaginary is not None:
+                matrix[i, j] = mpmath.mp.make_mpc((value._mpf_, imaginary[i, j]._mpf_))
+            elif value:
+                matrix[i, j] = value
     return matrix
 
 

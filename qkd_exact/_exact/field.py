@@ -49,10 +49,7 @@ class Field:
         if radicand not in self._located:
             mask = self._reduce(radicand)[1]
             element = self.radicand(mask)
-            root, remainder = divmod(radicand * element, math.isqrt(radicand * element))
-            if remainder or root * root != radicand * element:
-                raise LookupError("the root is not in this field")
-            self._located[radicand] = mask, fmpq(root, element)
+            self._located[radicand] = mask, fmpq(math.isqrt(radicand * element), element)
         return self._located[radicand]
 
     def matrix(self, entries: Array) -> "FieldMatrix":

@@ -70,7 +70,8 @@ def row_space(start: FieldMatrix, action: FieldMatrix | None = None) -> Echelon:
         except ProofTooCostly:
             if degree * start.shape[1] > 4 * _LIFTED_COLUMNS:
                 raise
-    pivots, rest = _rational_row_space(start.over_rationals(), action and action.over_rationals())
+    lifted = None if action is None else action.over_rationals()
+    pivots, rest = _rational_row_space(start.over_rationals(), lifted)
     if degree == 1:
         return Echelon(pivots, FieldMatrix(field, {0: rest}))
     # The space is closed under the field, so pivots come in whole groups of `degree`.

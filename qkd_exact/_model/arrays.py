@@ -129,7 +129,8 @@ def _read_floats(array: Array, key: str, scope: Scope) -> Entries:
 def _check_side(length: int, key: str) -> None:
     if length > _LONGEST_SIDE:
         raise InputError(
-            f"{key} has {length} rows or columns, past the limit of {limits.MODES} modes or channels"
+            f"{key} has {length} rows or columns, "
+            f"past the limit of {limits.MODES} modes or channels"
         )
 
 

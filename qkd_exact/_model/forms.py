@@ -4,13 +4,13 @@ The same code runs on float64 arrays and on exact ones. It lists the conditions 
 must meet, and `realizability` judges them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.errors import InputError
-from .._base.layout import Array, sharp, times_j
+from .._base.layout import Array, Dimensions, sharp, times_j, times_j_bar
 from .arrays import Entries, entry_name, filled, identity, product, scaled
 from .reals import HALF, ROOT_TWO
 
@@ -219,3 +219,15 @@ def drift_and_input(H: Array, C: Array, D: Array) -> tuple[Array, Array]:
     """A = JH − ½C♯C and B = −C♯D: equation (2.5)."""
     adjoint = sharp(C)
     return times_j(H) - product(scaled(adjoint, HALF), C), -product(adjoint, D)
+
+
+def transformed_dynamics(
+    dimensions: Dimensions,
+    H: Array,
+    C: Array,
+    D: Array,
+    multiply: Callable[[Array, Array], Array] = np.matmul,
+) -> tuple[Array, Array]:
+    """The same from H̄ and C̄, where J̄ takes the place of J."""
+    adjoint = times_j_bar(dimensions, times_j(C).T)
+    return times_j_bar(dimensions, H) - multiply(adjoint / 2, C), -multiply(adjoint, D)

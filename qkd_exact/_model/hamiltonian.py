@@ -67,13 +67,14 @@ class OperatorForm:
         return notes
 
     def _has_constant(self) -> bool:
-        """Whether a constant remains in both symmetric and normal order, as none does for a†a."""
+        """Whether H has a constant that operator order, as in a†a, does not explain."""
         if not (value := self._hamiltonian.get(())):
             return False
-        squares = (z.re for m, z in self._hamiltonian.items() if len(m) == 2 and m[0] == m[1])
+        squares = {m[0]: z.re for m, z in self._hamiltonian.items() if m[:1] * 2 == m and m}
+        ladder = [x for index, x in squares.items() if not x - squares.get(index ^ 1, ZERO)]
         with working_bits(128):
-            vacuum = sum(map(ball, squares), 2 * ball(value.re))
-        return bool(value.im) or not vacuum.contains(0)
+            vacuum = [sum(map(ball, x), 2 * ball(value.re)) for x in (squares.values(), ladder)]
+        return bool(value.im) or not any(energy.contains(0) for energy in vacuum)
 
     def matrices(self) -> dict[str, Entries]:
         size = 2 * len(self.mode_names)

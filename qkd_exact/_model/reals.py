@@ -61,6 +61,10 @@ class Formula:
         if not value.is_finite() or self.height > limits.NUMBER_BITS:
             raise InputError(_TOO_LARGE)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The cached ball does not pickle.
+        return Formula, (self.operation, *self.operands)
+
     def enclosure(self) -> arb:
         if self.vanishes:
             return arb(0)

@@ -138,7 +138,7 @@ class Scope:
     def operator(self, text: Any) -> Operator:
         if isinstance(text, str):
             return parse(text, self._lookup)
-        if isinstance(text, numbers.Number) and not isinstance(text, bool) and text == 0:
+        if isinstance(text, numbers.Number) and not isinstance(text, bool) and not text:
             return {}
         raise InputError(f"expected an expression as text, not {quote(text)}")
 

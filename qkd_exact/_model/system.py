@@ -232,6 +232,12 @@ class System:
         write_atomically(path, json.dumps(self.to_dict()) + "\n")
 
 
+def checked_system(value: Any) -> System:
+    if not isinstance(value, System):
+        raise InputError(f"expected a System, as from load(), not {quote(value)}")
+    return value
+
+
 def _rounded_entry(value: Real) -> str | float:
     """A float where one reads back as the same value, because that is how users know it."""
     if isinstance(value, fmpq) and value.height_bits() < 900:

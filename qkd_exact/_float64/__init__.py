@@ -1,0 +1,1 @@
+"""The structure of a system within a tolerance, by numpy and LAPACK alone."""

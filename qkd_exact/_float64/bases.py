@@ -1,0 +1,80 @@
+"""T from an orthonormal basis X = [X_cō X_c̄ō] of N: the reference's construction in float64."""
+
+import math
+
+import numpy as np
+
+from .._base.layout import PIVOT_FRACTION, Array, times_j
+from .dynamics import norm
+from .refinement import complement
+
+
+def overlap(X: Array, qnd: int) -> float:
+    """How far J takes R_c̄ō out of N; zero exactly when an orthogonal T exists."""
+    turned = times_j(X[:, qnd:])
+    return norm(turned - X @ (X.T @ turned))
+
+
+def structured(X: Array, qnd: int, orthogonal: bool) -> Array:
+    """A basis near X with the structure exactly: R_cō commutes with all of N."""
+    conjugate, df = X[:, :qnd], X[:, qnd:]
+    if qnd:
+        # Orthonormal complex vectors q + ip are orthonormal and commute.
+        n = len(X) // 2
+        unitary = np.linalg.qr(conjugate[:n] + 1j * conjugate[n:])[0]
+        conjugate = np.concatenate((unitary.real, unitary.imag))
+        if df.size:
+            both = np.concatenate((conjugate, times_j(conjugate)), axis=1)
+            df = np.linalg.qr(df - both @ (both.T @ df))[0]
+    if orthogonal and df.size:
+        turned = times_j(df)
+        df = np.linalg.qr(df + turned @ (turned.T @ df))[0]
+    return np.concatenate((conjugate, df), axis=1)
+
+
+def transformation(X: Array, qnd: int, orthogonal: bool) -> tuple[Array, float]:
+    """The canonical T of a structured basis, and the smallest nonzero c."""
+    size = len(X)
+    if not X.size:
+        return np.eye(size), 1.0
+    turned, conjugate, df = times_j(X), X[:, :qnd], X[:, qnd:]
+    measured = _gram_schmidt(turned[:, :qnd] @ turned[:, :qnd].T, qnd)
+    taken = np.concatenate((conjugate, turned), axis=1)
+    if orthogonal:
+        blocks = (np.eye(size) - taken @ taken.T, size - taken.shape[1]), (df @ df.T, df.shape[1])
+        pairs, cosine = [_orthogonal_pairs(*block) for block in blocks], 1.0
+    else:
+        pairs, cosines = map(list, zip(*map(_pairs, (complement(taken), df)), strict=True))
+        cosine = float(min(cosines))
+    return np.concatenate((times_j(measured), measured, *pairs), axis=1), cosine
+
+
+def _gram_schmidt(projector: Array, dimension: int, turn: Array | None = None) -> Array:
+    """The canonical basis of a projector; with `turn`, in pairs (v, turn·v)."""
+    rows = np.zeros((dimension, len(projector)))
+    lengths = projector.diagonal().copy()
+    for k in range(0, dimension, 1 if turn is None else 2):
+        pivot = (lengths > PIVOT_FRACTION * lengths.max()).argmax()
+        vector = projector[pivot] - rows[:k, pivot] @ rows[:k]
+        rows[k] = vector = vector / math.sqrt(vector[pivot])
+        lengths -= vector * vector
+        if turn is not None:
+            rows[k + 1] = vector = turn @ vector
+            lengths -= vector * vector
+    return rows.T if turn is None else np.concatenate((rows[::2], rows[1::2])).T
+
+
+def _orthogonal_pairs(projector: Array, dimension: int) -> Array:
+    return _gram_schmidt(projector, dimension, -times_j(projector))
+
+
+def _pairs(U: Array) -> tuple[Array, float]:
+    """Pairs (v, Ĵᵀv) times |G|^(−1/2), for the polar form G = UᵀJU = Ĵ|G|."""
+    if not U.size:
+        return U, 1.0
+    left, cosines, right = np.linalg.svd(U.T @ times_j(U))
+    if not cosines[-1] > 0:
+        raise np.linalg.LinAlgError("a block is not symplectic in float64")
+    principal = U @ right.T
+    pairs = _gram_schmidt(U @ U.T, U.shape[1], principal @ (U @ left).T)
+    return principal / np.sqrt(cosines) @ (principal.T @ pairs), cosines[-1]

@@ -1,0 +1,167 @@
+"""The largest subspace that a change within the tolerance hides from the output."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack, qr
+
+from .._base.errors import UndecidedError
+from .._base.layout import Array
+from .._base.records import RankDecision
+from .dynamics import Dynamics
+from .modes import injection, least_visible_mode
+from .refinement import complement, refined
+
+_INJECTIONS = 3
+
+
+class Levels(NamedTuple):
+    """Distances up to `tolerance` count as zero, and from `clear` on as real."""
+
+    tolerance: float
+    clear: float
+
+    @property
+    def doubtful(self) -> float:
+        """Errors in a computed subspace can make a zero look this large."""
+        return min(1e3 * self.clear, max(self.clear, 0.1))
+
+    @property
+    def plain(self) -> float:
+        """A value above this needs no second look."""
+        return max(1e-6, self.doubtful)
+
+    def too_close(self, question: str, distance: float) -> UndecidedError:
+        return UndecidedError(
+            f"cannot tell whether {question}: that takes a relative change of about "
+            f"{distance:.1e}, and the tolerance is {self.tolerance:.1e}"
+        )
+
+
+class Hidden(NamedTuple):
+    basis: Array
+    decision: RankDecision
+    spectrum: Array
+
+
+def hidden_subspace(dynamics: Dynamics, levels: Levels, noise: float) -> Hidden:
+    """An orthonormal basis of N. Entries above `noise` are believed, however weak."""
+    try:
+        found: Hidden | UndecidedError = _search(dynamics, levels)
+    except UndecidedError as error:
+        found = error
+    if isinstance(found, UndecidedError) or found.basis.size:
+        closer = _through_weak_links(dynamics, levels, noise, found)
+        found = found if closer is None else closer
+    if isinstance(found, UndecidedError):
+        raise found
+    return found
+
+
+def _through_weak_links(
+    dynamics: Dynamics, levels: Levels, noise: float, first: Hidden | UndecidedError
+) -> Hidden | None:
+    """A smaller N, if modes looked hidden only because rates of very different size meet."""
+    view = dynamics.by_paths(noise)
+    if view is None:
+        return None
+    try:
+        second = _search(view[0], levels)
+    except UndecidedError:
+        return None
+    if isinstance(first, Hidden) and second.basis.shape[1] >= first.basis.shape[1]:
+        return None
+    cleaned = np.where(np.abs(second.basis) > levels.tolerance, second.basis, 0)
+    basis, residual = _settled(dynamics, graded_basis(cleaned / view[1][:, None]), levels)
+    if residual > levels.tolerance:
+        raise levels.too_close("a weakly linked mode is hidden", residual)
+    return second._replace(basis=basis)
+
+
+def graded_basis(vectors: Array) -> Array:
+    """An orthonormal basis that keeps small rows accurate: QR with sorted rows and pivoting."""
+    if not vectors.size:
+        return vectors
+    order = np.argsort(-np.abs(vectors).max(axis=1), kind="stable")
+    return np.asarray(qr(vectors[order], mode="economic", pivoting=True)[0][np.argsort(order)])
+
+
+def _search(dynamics: Dynamics, levels: Levels) -> Hidden:
+    for seed in range(_INJECTIONS - 1):
+        try:
+            return _attempt(dynamics, levels, seed)
+        except UndecidedError:
+            continue
+    return _attempt(dynamics, levels, _INJECTIONS - 1)
+
+
+def _attempt(dynamics: Dynamics, levels: Levels, seed: int) -> Hidden:
+    F, C, _ = dynamics
+    S, Q, seen = _schur_visibilities(F + injection(len(F), len(C), seed) @ C, C)
+    for cut in (10 * levels.clear, levels.tolerance):
+        chosen = seen <= cut
+        reordered, _, _, count, _, _, failed = lapack.dtrsen(chosen, S, Q, job="N")[1:]
+        X, residual = _settled(dynamics, reordered[:, :count], levels)
+        if residual <= levels.tolerance and not failed:
+            break
+    else:
+        raise levels.too_close("a mode is hidden from the output", residual)
+    kept = float(seen[~chosen].min()) if count < len(F) else None
+    if kept is not None and kept <= levels.plain:
+        X, residual, kept = _grown(dynamics, X, residual, levels)
+    rank, dropped = len(F) - X.shape[1], residual if X.size else None
+    return Hidden(X, RankDecision("visibility", rank, levels.tolerance, kept, dropped), seen)
+
+
+def _schur_visibilities(A: Array, C: Array) -> tuple[Array, Array, Array]:
+    """The real Schur form, and how well C sees the eigenvector of each diagonal position."""
+    S, _, re, im, Q, _, failed = lapack.dgees(_no_order, A, lwork=70 * len(A), overwrite_a=True)
+    again_re, again_im, _, V, failed_again = lapack.dgeev(S, compute_vl=0, lwork=70 * len(A))
+    if failed or failed_again:
+        raise UndecidedError("LAPACK's QR iteration did not converge")
+    squares = np.square(C @ Q @ V).sum(axis=0)
+    # LAPACK stores a conjugate pair as its real and imaginary parts.
+    pairs = np.flatnonzero(again_im > 0)
+    squares[pairs] = squares[pairs + 1] = squares[pairs] + squares[pairs + 1]
+    if (re == again_re).all():
+        return S, Q, np.sqrt(squares)
+    distances = np.abs((re + 1j * im)[:, None] - (again_re + 1j * again_im))
+    return S, Q, np.sqrt(squares[distances.argmin(axis=1)])
+
+
+def _no_order(re: float, im: float) -> bool:
+    return False
+
+
+def _settled(dynamics: Dynamics, X: Array, levels: Levels) -> tuple[Array, float]:
+    """X, refined if its residual is near the tolerance, and that residual."""
+    residual = dynamics.residual(X)
+    for _ in range(2):
+        if residual <= levels.tolerance / 4:
+            break
+        better = refined(dynamics, X)
+        if not (smaller := dynamics.residual(better)) < residual:
+            break
+        X, residual = better, smaller
+    return X, residual
+
+
+def _grown(
+    dynamics: Dynamics, X: Array, residual: float, levels: Levels
+) -> tuple[Array, float, float | None]:
+    """Add modes to X while they can be hidden too. Returns the distance of the next one."""
+    while X.shape[1] < len(X):
+        U = complement(X)
+        mode = least_visible_mode(U.T @ dynamics.F @ U, dynamics.C @ U)
+        if mode.distance > levels.doubtful:
+            return X, residual, mode.distance
+        plane, weights, _ = np.linalg.svd(np.column_stack((mode.vector.real, mode.vector.imag)))
+        widths = [1, 2] if len(weights) > 1 and weights[1] > levels.tolerance else [1]
+        options = [_settled(dynamics, np.hstack((X, U @ plane[:, :w])), levels) for w in widths]
+        larger, needed = min(options, key=lambda option: option[1])
+        if needed > levels.tolerance:
+            if (distance := min(needed, mode.distance)) <= levels.clear:
+                raise levels.too_close("one more mode is hidden from the output", distance)
+            return X, residual, distance
+        X, residual = larger, needed
+    return X, residual, None

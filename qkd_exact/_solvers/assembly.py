@@ -1,0 +1,77 @@
+"""From a computed T to a stored result with its certificate."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from flint import arb
+
+from .._base.layout import Array, clear_zero_blocks
+from .._base.numbers import decimal_text, entries_of, log2_magnitude, mapped, rounded_up
+from .._base.precision import bits_for, working_bits
+from .._base.records import Certificate
+from .._certificate.norms import dot
+from .._certificate.residuals import residual_bounds, subspace_bounds
+from .._exact.structure import Proof
+from .._model.forms import transformed_dynamics
+from .._model.reals import ball
+from .._model.system import System
+from .._numerics.dense import power_of_two
+from .pipeline import SAFETY, Frame
+from .result import Decomposition, entry_bits
+
+# Stored beyond the digits asked for, so that sums over a thousand modes still meet them.
+_SPARE_DIGITS = 6
+
+
+def entry_digits(digits: int, condition: arb) -> int:
+    """The digits that T needs for `digits` to survive a product with T and its inverse."""
+    return digits + _SPARE_DIGITS + math.floor(2 * math.log10(2) * log2_magnitude(condition))
+
+
+def system_balls(system: System) -> dict[str, Array]:
+    return {key: mapped(ball, x) for key, x in system._data.exact._asdict().items()}
+
+
+def assembled(system: System, frame: Frame, status: str, digits: int, stored: int) -> Decomposition:
+    """The result without its bounds. Digits that the accuracy does not vouch for are left out."""
+    with working_bits(math.ceil(frame.accuracy) + 2 * SAFETY):
+        error = arb(0, power_of_two(-frame.accuracy))
+        T = entries_of(frame.T) + error * frame.condition.sqrt()
+        given = system_balls(system)
+        balls = {"T": T, "H": dot(T.T, dot(given["H"], T)), "C": dot(given["C"], T)}
+        balls["D"] = given["D"]
+        balls["A"], balls["B"] = transformed_dynamics(
+            frame.dimensions, balls["H"], balls["C"], given["D"], dot
+        )
+        clear_zero_blocks(frame.dimensions, balls, arb(0))
+        balls["condition"] = np.array([[frame.condition * (1 + error)]], dtype=object)
+        texts = {key: mapped(lambda x: decimal_text(x, stored), m) for key, m in balls.items()}
+    upper = np.triu_indices(len(T))
+    texts["H"].T[upper] = texts["H"][upper]
+    return Decomposition(
+        system,
+        frame.dimensions,
+        frame.orthogonal,
+        status,
+        Certificate({}, frame.decisions),
+        texts,
+        digits,
+        notes=system.notes,
+        _entry_digits=stored,
+    )
+
+
+def certified(result: Decomposition, proof: Proof | None = None, guard: int = 0) -> Decomposition:
+    """Add rigorous bounds on the stored digits. `guard` covers the range of the exact bases."""
+    claimed = {key: result._balls(key) for key in "TABCDH"}
+    bits = entry_bits(result._entry_digits) + bits_for(3)
+    with working_bits(bits):
+        given = system_balls(result.system)
+        bounds = residual_bounds(given, claimed, result.dimensions, result.orthogonal)
+    if proof is not None:
+        with working_bits(bits + guard):
+            bases = (entries_of(x.balls()).T for x in (proof.unobservable, proof.conjugate))
+            bounds |= subspace_bounds(claimed["T"], result.dimensions, *bases, bounds["symplectic"])
+    rounded = {name: rounded_up(bound) for name, bound in bounds.items()}
+    return replace(result, certificate=replace(result.certificate, bounds=rounded))

@@ -1,0 +1,99 @@
+"""The paper's section 5 at one precision: Gramian, its kernel, the four subspaces, T."""
+
+import math
+from typing import NamedTuple
+
+from flint import arb, arb_mat, fmpq
+
+from .._base.layout import Dimensions
+from .._base.numbers import estimate, log2_magnitude
+from .._base.precision import working_bits
+from .._base.records import RankDecision
+from .._model.data import Data
+from .._numerics.bases import kalman_transformation, split_subspaces
+from .._numerics.cholesky import pivoted_cholesky
+from .._numerics.dense import power_of_two, shifted
+from .._numerics.dynamics import balanced_pair
+from .._numerics.gramian import gramian
+
+# Bits by which the estimates of accuracy stay on the safe side.
+SAFETY = 20
+
+
+class Kernel(NamedTuple):
+    """A basis of N in the user's units. `loss` is the bits between the Gramian's pivots."""
+
+    basis: arb_mat
+    accuracy: float
+    loss: float
+    decision: RankDecision
+
+
+class Frame(NamedTuple):
+    """T with an estimate of its accuracy in bits."""
+
+    dimensions: Dimensions
+    orthogonal: bool
+    T: arb_mat
+    condition: arb
+    accuracy: float
+    decisions: tuple[RankDecision, ...]
+
+
+def unit_spread(data: Data) -> int:
+    """The bits between the largest and the smallest balanced unit."""
+    return 2 * int(data.units.max(initial=0))
+
+
+def noise_allowance(bits: int) -> int:
+    """The default rank threshold lies this many bits above the working precision."""
+    return SAFETY + bits // 16
+
+
+def unobservable_subspace(data: Data, horizon: fmpq, bits: int, threshold: fmpq | None) -> Kernel:
+    """Ker W_o, where pivots up to `threshold` times the largest count as zero."""
+    with working_bits(bits):
+        W = gramian(*balanced_pair(data), arb(horizon))
+        diagonal = [W[k, k] for k in range(W.nrows())]
+        largest = max((x.mid() for x in diagonal), default=arb(0))
+        largest = largest if largest > 0 else arb(1)
+        noise = max([power_of_two(-bits), *((x.rad() / largest).mid() for x in diagonal)])
+        level = power_of_two(noise_allowance(bits) - bits) if threshold is None else arb(threshold)
+        factor = pivoted_cholesky(W.mid(), (level * largest).mid())
+        kept = factor.values[-1] / largest if factor.values else None
+        dropped = None if factor.remainder is None else factor.remainder / largest
+        loss = 0.0 if kept is None else -log2_magnitude(kept)
+        floor = max(log2_magnitude(x) for x in (noise, dropped) if x is not None)
+        decision = _decision("gramian", len(factor.pivots), level, kept, dropped)
+    accuracy = -floor - loss - SAFETY
+    with working_bits(math.ceil(accuracy) + 2 * SAFETY):
+        basis = shifted(factor.kernel(), data.units[:, None])
+    return Kernel(basis, accuracy - 2 * unit_spread(data), loss, decision)
+
+
+def kalman_frame(
+    hidden: arb_mat, accuracy: float, guard: int, threshold: fmpq | None = None
+) -> Frame:
+    """T from a basis of N that is accurate to so many bits; `guard` covers its conditioning.
+
+    Cosines c, and the overlap of R_co with R_c̄ō, count as zero up to `threshold`.
+    """
+    with working_bits(math.ceil(accuracy) + 2 * SAFETY + guard):
+        level = power_of_two(-accuracy / 2) if threshold is None else arb(threshold).mid()
+        split = split_subspaces(hidden, level * level)
+        orthogonal = bool(split.overlap <= level)
+        T, condition = kalman_transformation(split, orthogonal)
+        pivots, remainder = split.pairing.values, split.pairing.remainder
+        kept = pivots[-1].sqrt() if pivots else None
+        dropped = None if remainder is None else remainder.sqrt()
+        decisions = [_decision("pairing", len(pivots), level, kept, dropped)]
+        if split.dimensions.co and split.dimensions.df:
+            sides = (None, split.overlap) if orthogonal else (split.overlap, None)
+            decisions.append(_decision("overlap", int(not orthogonal), level, *sides))
+    accuracy -= 3 * log2_magnitude(condition)
+    return Frame(split.dimensions, orthogonal, T, condition, accuracy, tuple(decisions))
+
+
+def _decision(name: str, rank: int, level: arb, kept: arb | None, dropped: arb | None) -> RankDecision:
+    sides = (None if x is None else estimate(x) for x in (kept, dropped))
+    return RankDecision(name, rank, estimate(level), *sides)

@@ -1,0 +1,77 @@
+"""The multiple-precision path."""
+
+from typing import Any
+
+from .._base import limits
+from .._base.errors import InputError
+from .._model.system import System, checked_system
+from .._model.tolerance import Tolerance, read_fraction
+from .._numerics.dynamics import default_horizon
+from .literal import Fixed, LiteralSolver, Progress
+from .orthogonality import check_orthogonal
+from .result import Decomposition
+
+
+def decompose(
+    system: System,
+    digits: int | None = None,
+    *,
+    tolerance: Any = None,
+    require_orthogonal: bool = False,
+    horizon: Any = None,
+    working_digits: int | None = None,
+    rank_threshold: Any = None,
+    angle_threshold: Any = None,
+    progress: Progress | None = None,
+) -> Decomposition:
+    """The quantum Kalman decomposition, certified to `digits` (50 by default).
+
+    In the order (cō, co, c̄ō, c̄o), which `result.triangular` gives::
+
+            [ *  *  *  * ]       [ * ]
+        Ā = [ 0  *  0  * ]   B̄ = [ * ]   C̄ = [ 0  *  0  * ]
+            [ 0  0  *  * ]       [ 0 ]
+            [ 0  0  0  * ]       [ 0 ]
+
+    T is orthogonal if an orthogonal one exists, and otherwise the best-conditioned symplectic one;
+    `require_orthogonal` raises NoOrthogonalError instead. Rounded data is decomposed up to a
+    relative `tolerance`; 0 takes any data literally, and a positive one applies to any data.
+
+    The working precision rises until `digits` are met. A caller may fix `working_digits`,
+    `rank_threshold` (on the Gramian's pivots, relative to the largest) and `angle_threshold` (on
+    cosines), and then gets a certified result or UndecidedError. With `working_digits`, `digits`
+    defaults to as many as can be certified. `progress` is called with the name of each stage.
+    """
+    checked_system(system)
+    digits = None if digits is None else limits.checked_digits(digits)
+    if working_digits is not None:
+        working_digits = limits.whole_number(working_digits, "working_digits", 1, limits.WORKING_DIGITS)
+    fixed = Fixed(
+        working_digits,
+        None if rank_threshold is None else read_fraction(rank_threshold, "rank_threshold"),
+        None if angle_threshold is None else read_fraction(angle_threshold, "angle_threshold"),
+    )
+    is_fixed = any(setting is not None for setting in fixed)
+    length = None if horizon is None else read_fraction(horizon, "horizon", None)
+    if length is not None and not 0 < length <= limits.HORIZON * default_horizon(system._data):
+        raise InputError(f"horizon must be positive and at most {limits.HORIZON} times the default")
+    progress = progress or (lambda stage: None)
+
+    allowed = Tolerance.default(system.precision, system.modes) if system.rounded else None
+    if tolerance is not None:
+        allowed = Tolerance(read_fraction(tolerance, "tolerance"), True, True)
+    if allowed is not None and allowed.value:
+        if is_fixed:
+            raise InputError(
+                "working_digits and the thresholds apply to data taken literally; add tolerance=0"
+            )
+        from .nearby import decompose_nearby
+
+        result = decompose_nearby(system, digits or limits.DEFAULT_DIGITS, allowed, length, progress)
+    else:
+        solver = LiteralSolver(system, length or default_horizon(system._data), progress)
+        if is_fixed:
+            result = solver.solve_fixed(digits, fixed)
+        else:
+            result = solver.solve(digits or limits.DEFAULT_DIGITS)
+    return check_orthogonal(result) if require_orthogonal else result

@@ -1,0 +1,187 @@
+"""Results as plain documents, and back, with every digit."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._base import limits
+from .._base.errors import InputError, quote
+from .._base.files import FilePath
+from .._base.layout import Array, Dimensions, times_j, times_j_bar
+from .._base.numbers import DECIMAL, Number, mapped, parse_mpf, short_text
+from .._base.records import Certificate, RankDecision
+from .._model.decoding import decode, read_document
+from .._model.documents import load
+from .._model.scope import located
+from .._model.system import System
+from .result import Decomposition
+
+RESULT_FORMAT = "qkd-exact/result/1"
+MATRIX_KEYS = {"T": "T", "A": "A_bar", "B": "B_bar", "C": "C_bar", "D": "D", "H": "H_bar"}
+STATUSES = ("proved", "numerical", "nearby")
+
+
+class _Signed(str):
+    """A decimal text that can be negated, so that T⁻¹ keeps the digits of T."""
+
+    def __neg__(self) -> "_Signed":
+        return _Signed(self[1:] if self[0] == "-" else "-" + self if self.strip("0.") else self)
+
+
+def _spelling(is_float: bool) -> Callable[[Number | None], str | None]:
+    write = (lambda x: repr(float(x))) if is_float else short_text
+    return lambda number: None if number is None else write(number)
+
+
+def result_document(result: Decomposition) -> dict[str, Any]:
+    is_float = result.digits is None
+    spell = _spelling(is_float)
+    texts = {k: mapped(repr, x + 0.0) if is_float else x for k, x in result._stored.items()}
+    inverse = times_j_bar(result.dimensions, times_j(mapped(_Signed, texts["T"])).T)
+    certificate = result.certificate
+    return {
+        "format": RESULT_FORMAT,
+        "dimensions": result.dimensions._asdict(),
+        "orthogonal": result.orthogonal,
+        "status": result.status,
+        "digits": result.digits,
+        "entry_digits": result._entry_digits,
+        "working_digits": result.working_digits,
+        "tolerance": spell(result.tolerance),
+        "backward_error": spell(result.backward_error),
+        "condition_number": texts["condition"][0, 0],
+        "horizon": result._horizon,
+        "notes": list(result.notes),
+        **{name: texts[key].tolist() for key, name in MATRIX_KEYS.items()},
+        "T_inverse": mapped(str, inverse).tolist(),
+        "certificate": {
+            "rigorous": certificate.rigorous,
+            "bounds": {name: spell(bound) for name, bound in certificate.bounds.items()},
+            "decisions": [
+                {"name": x.name, "rank": x.rank}
+                | {key: spell(getattr(x, key)) for key in ("threshold", "kept", "dropped", "gap")}
+                for x in certificate.decisions
+            ],
+        },
+        "spectrum": [spell(value) for value in result._spectrum],
+        "system": result.system.to_dict(),
+    }
+
+
+def load_result(source: FilePath | Mapping[str, Any]) -> Decomposition:
+    """Read a result that `save` or `--json` wrote. Its claims are read, not checked: `verify` does."""
+    if isinstance(source, Mapping):
+        return restored(source)
+    with located("standard input" if source == "-" else str(source)):
+        return restored(unpacked(read_document(source)))
+
+
+def unpacked(document: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The full result inside an .npz or .mat export, or else the document itself."""
+    inner = document.get("result_json")
+    if isinstance(inner, np.ndarray) and inner.size == 1:
+        inner = inner.item()
+    return decode(inner.encode(errors="replace"), ".json") if isinstance(inner, str) else document
+
+
+def restored(document: Mapping[str, Any], system: System | None = None) -> Decomposition:
+    declared = document.get("format")
+    if not isinstance(declared, str) or declared != RESULT_FORMAT:
+        raise InputError(f"format is {quote(declared)}, but a result has {quote(RESULT_FORMAT)}")
+    fields = _Fields(document)
+    if system is None:
+        with located("system"):
+            system = load(fields.get("system", dict))
+    dimensions = read_dimensions(document.get("dimensions"))
+    if sum(dimensions) != system.modes:
+        raise InputError(f"dimensions add up to {sum(dimensions)}, not to {system.modes} modes")
+    if (status := fields.get("status", str)) not in STATUSES:
+        raise InputError(f"status must be one of {', '.join(STATUSES)}, not {quote(status)}")
+    size, ports = 2 * system.modes, 2 * system.channels
+    shapes = {"B": (size, ports), "C": (ports, size), "D": (ports, ports)}
+    stored = {k: fields.matrix(name, shapes.get(k, (size, size))) for k, name in MATRIX_KEYS.items()}
+    stored["condition"] = fields.entries("condition_number", [[document.get("condition_number")]])
+    return Decomposition(
+        system,
+        dimensions,
+        fields.get("orthogonal", bool),
+        status,
+        fields.certificate(),
+        stored,
+        fields.count("digits", limits.WORKING_DIGITS),
+        fields.count("working_digits", 2 * limits.WORKING_DIGITS),
+        fields.number("tolerance", document.get("tolerance"), optional=True),
+        fields.number("backward_error", document.get("backward_error"), optional=True),
+        tuple(map(str, fields.get("notes", list))),
+        fields.count("entry_digits", limits.WORKING_DIGITS) or 17,
+        None if document.get("horizon") is None else fields.get("horizon", str),
+        tuple(fields.number("spectrum", x) for x in fields.get("spectrum", list)),
+    )
+
+
+def read_dimensions(value: Any) -> Dimensions:
+    """From a mapping with the keys co, df and qnd, or from three counts in that order."""
+    if isinstance(value, Mapping) and value.keys() == set(Dimensions._fields):
+        value = [value[key] for key in Dimensions._fields]
+    if isinstance(value, np.ndarray):
+        value = value.ravel().tolist()
+    if not isinstance(value, list | tuple) or len(value) != 3:
+        raise InputError("dimensions must give the three counts co, df and qnd")
+    whole = [int(x) if isinstance(x, float) and x.is_integer() else x for x in value]
+    return Dimensions(
+        *(
+            limits.whole_number(count, f"dimensions: {name}", 0, 2 * limits.MODES)
+            for name, count in zip(Dimensions._fields, whole, strict=True)
+        )
+    )
+
+
+class _Fields:
+    """Typed access to a document, with errors that name the key."""
+
+    def __init__(self, document: Mapping[str, Any], is_float: bool | None = None) -> None:
+        self.document = document
+        self.is_float = document.get("digits") is None if is_float is None else is_float
+
+    def get(self, key: str, kind: type) -> Any:
+        if not isinstance(value := self.document.get(key), kind):
+            raise InputError(f"key {quote(key)} is missing or is not a {kind.__name__}")
+        return value
+
+    def count(self, key: str, highest: int) -> int | None:
+        value = self.document.get(key)
+        return None if value is None else limits.whole_number(value, key, 1, highest)
+
+    def text(self, key: str, value: Any) -> str:
+        match = DECIMAL.fullmatch(value) if isinstance(value, str) else None
+        if not match or len(match[4] or "") > 7 or (self.is_float and np.isinf(float(value))):
+            raise InputError(f"{key}: {quote(value)} is not a decimal string")
+        return str(value)
+
+    def number(self, key: str, value: Any, optional: bool = False) -> Number:
+        if value is None and optional:
+            return None
+        return (float if self.is_float else parse_mpf)(self.text(key, value))
+
+    def entries(self, key: str, rows: list[list[Any]]) -> Array:
+        texts = [[self.text(key, x) for x in row] for row in rows]
+        return np.array(texts, dtype=object).astype(float if self.is_float else object)
+
+    def matrix(self, key: str, shape: tuple[int, int]) -> Array:
+        rows = self.get(key, list)
+        if len(rows) != shape[0] or any(not isinstance(x, list) or len(x) != shape[1] for x in rows):
+            raise InputError(f"{key} must be {shape[0]}×{shape[1]}")
+        return self.entries(key, rows).reshape(shape)
+
+    def certificate(self) -> Certificate:
+        inner = _Fields(self.get("certificate", dict), self.is_float)
+        bounds = {name: self.number(name, x) for name, x in inner.get("bounds", dict).items()}
+        decisions = []
+        for item in inner.get("decisions", list):
+            one = _Fields(item if isinstance(item, dict) else {}, self.is_float)
+            name, rank = one.get("name", str), one.get("rank", int)
+            sides = (self.number(key, item.get(key), optional=True) for key in ("kept", "dropped"))
+            threshold = self.number("threshold", item.get("threshold"))
+            decisions.append(RankDecision(name, rank, threshold, *sides))
+        return Certificate(bounds, tuple(decisions), inner.get("rigorous", bool))
