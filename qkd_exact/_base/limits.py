@@ -14,6 +14,8 @@ FILE_BYTES = 256 * 2**20
 TOML_BYTES = 8 * 2**20
 EXPRESSION_CHARACTERS = 2_000_000
 NESTING = 100
+JOBS = 1024
+CASES = 10_000_000
 # The longest horizon of a decomposition, as a multiple of the default one.
 HORIZON = 10**9
 NUMBER_DIGITS = 30_000

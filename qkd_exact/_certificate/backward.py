@@ -39,18 +39,38 @@ def backward_error_bound(
         return arb("inf")
     # These balls hold an exactly symplectic matrix, which is orthogonal too if that is claimed.
     X = T[:, hidden] + arb(0, (3 * defect * norm(T)).abs_upper())
-    powers = mapped(lambda exponent: arb((1, exponent)), units)
-    X, H, C = X / powers[:, None], H * powers * powers[:, None], C * powers
+    X, H, C = _balanced(X, H, C, units)
     inverse = pseudo_inverse(X)
-
-    scale = norm_below(H) + (norm_below(C) ** 2 if h_from_drift and C.size else 0)
     change = _change_of_h(H, X, inverse, dimensions.qnd)
-    errors = [arb(0) if norm(H) == 0 else ratio(norm(change), scale)]
-    seen, channels = dot(dot(C, X), inverse), len(C) // 2
+    return _relative(change, dot(dot(C, X), inverse), H, C, h_from_drift, channel_floor)
+
+
+def invariance_defect(
+    H: Array, C: Array, X: Array, units: Array, h_from_drift: bool, channel_floor: arb
+) -> arb:
+    """The same measure of the change in JH and C that hides span X, realizable or not."""
+    X, H, C = _balanced(X, H, C, units)
+    inverse, image = pseudo_inverse(X), dot(times_j(H), X)
+    change = dot(image - dot(X, dot(inverse, image)), inverse)
+    return _relative(change, dot(dot(C, X), inverse), H, C, h_from_drift, channel_floor)
+
+
+def _balanced(X: Array, H: Array, C: Array, units: Array) -> tuple[Array, Array, Array]:
+    powers = mapped(lambda exponent: arb((1, exponent)), units)
+    return X / powers[:, None], H * powers * powers[:, None], C * powers
+
+
+def _relative(
+    change_of_h: Array, change_of_c: Array, H: Array, C: Array, h_from_drift: bool, floor: arb
+) -> arb:
+    whole, channels = norm_below(C), len(C) // 2
+    scale = norm_below(H) + (whole * whole if h_from_drift else 0)
+    errors = [arb(0) if norm(H) == 0 else ratio(norm(change_of_h), scale)]
     for k in range(channels):
         size = norm_below(C[k::channels])
-        size = size if size > channel_floor * norm(C) else norm_below(C)
-        errors.append(ratio(norm(seen[k::channels]), size))
+        errors.append(
+            ratio(norm(change_of_c[k::channels]), size if size > floor * whole else whole)
+        )
     return max(x.abs_upper() if x.is_finite() else arb("inf") for x in errors)
 
 

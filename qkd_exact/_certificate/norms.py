@@ -49,7 +49,7 @@ def symplectic_defect(T: Array, dimensions: Dimensions) -> arb:
     """‖TᵀJT − J̄‖."""
     half = len(T) // 2
     product = dot(T[:half].T, T[half:])
-    return norm(product - product.T - times_j_bar(dimensions, unit(len(T))))
+    return norm(product - product.T - times_j_bar(dimensions, unit(T.shape[1])))
 
 
 def orthogonal_defect(T: Array) -> arb:

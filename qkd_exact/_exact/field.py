@@ -84,6 +84,12 @@ class FieldMatrix:
                 parts[a ^ b] = parts[a ^ b] + term if a ^ b in parts else term
         return FieldMatrix(self.field, {m: x for m, x in parts.items() if not m or x != zero})
 
+    def __add__(self, other: "FieldMatrix") -> "FieldMatrix":
+        parts = dict(self.parts)
+        for mask, part in other.parts.items():
+            parts[mask] = parts[mask] + part if mask in parts else part
+        return FieldMatrix(self.field, parts)
+
     def each(self, function: Callable[[fmpq_mat], fmpq_mat]) -> "FieldMatrix":
         """Apply a Q-linear map."""
         return FieldMatrix(self.field, {m: function(x) for m, x in self.parts.items()})

@@ -86,7 +86,9 @@ def _overlap_decision(sine: float, orthogonal: bool, levels: Levels) -> RankDeci
     return RankDecision("overlap", 1, levels.tolerance, sine, None)
 
 
-def _commuting_part(dynamics: Dynamics, X: Array, levels: Levels) -> tuple[Array, int, RankDecision]:
+def _commuting_part(
+    dynamics: Dynamics, X: Array, levels: Levels
+) -> tuple[Array, int, RankDecision]:
     """X reordered so that its first `qnd` columns span R_cō, and that number."""
     size, width = X.shape
     if not width:
@@ -133,7 +135,9 @@ def without_noise(T: Array, level: float) -> Array:
     return np.where(np.abs(T) > level * np.abs(T).max(axis=0, initial=0), T, 0)
 
 
-def _in_given_units(found: Structure, dynamics: Dynamics, levels: Levels, units: Array) -> Structure:
+def _in_given_units(
+    found: Structure, dynamics: Dynamics, levels: Levels, units: Array
+) -> Structure:
     """The same subspaces in the user's units, where orthogonality and the best T differ."""
     co, df, qnd = dimensions = found.dimensions
     hidden = [*range(qnd), *range(2 * (qnd + co), len(units))]

@@ -128,7 +128,12 @@ class _MatChecker:
                 raise ValueError("an array is damaged")
         else:
             raise ValueError("it holds a MATLAB object; save plain matrices, as from ssdata")
-        if len(shape) < 2 or min(shape) < 0 or max(shape) > limits.EXPRESSION_CHARACTERS:
+        if (
+            len(shape) < 2
+            or min(shape) < 0
+            or max(shape)
+            > (limits.EXPRESSION_CHARACTERS if array_class == _SPARSE else limits.FILE_BYTES)
+        ):
             raise ValueError("an array has an impossible shape")
         if any(kind not in _DATA_TYPES for kind, _ in elements[:plain]):
             raise ValueError("an array is damaged")

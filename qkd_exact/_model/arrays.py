@@ -91,7 +91,7 @@ def entry_name(key: str, row: object, column: object) -> str:
 
 def read_matrix(value: Any, key: str, scope: Scope) -> Entries:
     """Copy a matrix from nested lists, numpy, SciPy, mpmath or SymPy. A flat list is one row."""
-    array = _as_array(value, key)
+    array = as_array(value, key)
     if array.dtype.kind in "fc" and array.real.itemsize == 8:
         return _read_floats(array, key, scope)
     if array.dtype.kind not in "iufcOU":
@@ -134,7 +134,7 @@ def _check_side(length: int, key: str) -> None:
         )
 
 
-def _as_array(value: Any, key: str) -> Array:
+def as_array(value: Any, key: str) -> Array:
     if not isinstance(value, np.ndarray):
         if hasattr(value, "rows") and hasattr(value, "cols"):
             _check_side(max(value.rows, value.cols), key)
@@ -142,7 +142,7 @@ def _as_array(value: Any, key: str) -> Array:
             return np.fromiter(flat, dtype=object).reshape(value.rows, value.cols)
         if hasattr(value, "toarray"):
             _check_side(max(value.shape), key)
-            return _as_array(value.toarray(), key)
+            return as_array(value.toarray(), key)
         return _from_rows(value if isinstance(value, list | tuple) else [[value]], key)
     if type(value) is not np.ndarray and np.ma.is_masked(value):
         raise InputError(f"{key} has masked entries")

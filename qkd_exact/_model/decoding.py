@@ -29,6 +29,14 @@ _STRING_OR_TYPOGRAPHY = re.compile(
 
 def read_document(path: FilePath) -> dict[str, Any]:
     """The contents of a file; "-" is standard input."""
+    return decode(_read_bytes(path), Path(path).suffix.lower())
+
+
+def read_text(path: FilePath) -> str:
+    return _text(_read_bytes(path))
+
+
+def _read_bytes(path: FilePath) -> bytes:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file name, not {quote(path)}")
     try:
@@ -40,7 +48,8 @@ def read_document(path: FilePath) -> dict[str, Any]:
                 content = stream.read(limits.FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read it: {getattr(error, 'strerror', error)}") from None
-    return decode(content, Path(path).suffix.lower())
+    check_file_size(len(content))
+    return content
 
 
 def check_file_size(size: int) -> None:
@@ -56,8 +65,7 @@ def decode(content: bytes, suffix: str = "") -> dict[str, Any]:
 
         is_zip = content.startswith(b"PK") or (suffix == ".npz" and content[:6] != b"MATLAB")
         return read_npz(content) if is_zip else read_mat(content)
-    text = _text(content).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.rstrip("\x1a\x00")
+    text = _text(content)
     if not text.strip():
         raise InputError("it is empty")
     if any(character in text for character in "−\u00a0\u202f"):
@@ -87,12 +95,13 @@ def _text(content: bytes) -> str:
     if encoding is None and b"\0" in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     try:
-        return content.decode(encoding or "utf-8")
+        text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"line {line} is not valid {(encoding or 'utf-8').upper()}; save the file as UTF-8"
         ) from None
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
 
 
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -82,5 +82,13 @@ def spectral_bound(matrix: arb_mat) -> arb:
     return frobenius(matrix.transpose() * matrix).sqrt().upper()
 
 
+def largest_singular_value(matrix: arb_mat) -> arb:
+    """σ₁ to float64 accuracy, at any exponent."""
+    scale = frobenius(matrix)
+    if scale == 0:
+        return scale
+    return (scale * float(np.linalg.norm(entries_of(matrix / scale).astype(float), 2))).mid()
+
+
 def power_of_two(exponent: float) -> arb:
     return arb((1, math.floor(exponent)))

@@ -26,9 +26,7 @@ from .orthogonality import check_orthogonal
 from .result import Decomposition
 
 _REMEDY = "; use the reference path (decompose, or no --float64), or set another tolerance"
-_NOT_CANONICAL = (
-    "In these units float64 cannot form the best-conditioned T; this T is the one of balanced units."
-)
+_NOT_CANONICAL = "In these units float64 cannot form the best-conditioned T; this T is the one of balanced units."
 
 
 def decompose_float64(
@@ -99,7 +97,10 @@ def _residuals(
     for key, scale, blocks in (("A", h + c * c, ZERO_BLOCKS_OF_A), ("H", h, ZERO_BLOCKS_OF_H)):
         norms = np.sqrt(sums.T @ np.square(stored[key] / (scale or 1)) @ sums).tolist()
         bounds |= {f"{key}[{i},{j}]": norms[at[i]][at[j]] for i, j in blocks if i in at and j in at}
-    for key, matrix, names in (("B", stored["B"].T, UNCONTROLLABLE), ("C", stored["C"], UNOBSERVABLE)):
+    for key, matrix, names in (
+        ("B", stored["B"].T, UNCONTROLLABLE),
+        ("C", stored["C"], UNOBSERVABLE),
+    ):
         norms = np.sqrt(np.square(matrix / (c or 1)).sum(axis=0) @ sums).tolist()
         bounds |= {f"{key}[{name}]": norms[at[name]] for name in names if name in at and C.size}
     return bounds

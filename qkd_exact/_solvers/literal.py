@@ -5,12 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
 from flint import arb, fmpq
 
 from .._base import limits
 from .._base.errors import UndecidedError
-from .._base.numbers import entries_of, log2_magnitude, mapped, short_text, to_ball
+from .._base.numbers import log2_magnitude, short_text, to_ball
 from .._base.precision import bits_for, digits_for, working_bits
 from .._base.records import RankDecision
 from .._exact.structure import Proof, observable_dimension_bound, prove_structure
@@ -170,7 +169,9 @@ class LiteralSolver:
     def _result(self, kernel: Kernel, frame: Frame, digits: int, stored: int) -> Decomposition:
         self.progress("certificate")
         frame = frame._replace(decisions=(kernel.decision, *frame.decisions))
-        result = assembled(self.system, frame, "proved" if self.proof else "numerical", digits, stored)
+        result = assembled(
+            self.system, frame, "proved" if self.proof else "numerical", digits, stored
+        )
         return replace(
             certified(result, self.proof, max(2 * self.range, self.bits // 4 * (self.range > 0))),
             working_digits=digits_for(self.bits),

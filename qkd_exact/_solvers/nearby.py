@@ -16,7 +16,6 @@ from .._base.numbers import (
     log2_magnitude,
     rounded_up,
     short_text,
-    to_ball,
 )
 from .._base.precision import bits_for, digits_for, working_bits
 from .._base.records import RankDecision
@@ -74,7 +73,8 @@ def decompose_nearby(
 
 def _candidate(system: System, tolerance: Tolerance) -> Candidate:
     if system.modes and (
-        tolerance.value < default_tolerance(FLOAT64_BITS, system.modes) or not in_range(system._data)
+        tolerance.value < default_tolerance(FLOAT64_BITS, system.modes)
+        or not in_range(system._data)
     ):
         return _fine_candidate(system, tolerance)
     return float_candidate(find_structure(system._data, tolerance))
@@ -113,17 +113,23 @@ def _fine_candidate(system: System, tolerance: Tolerance) -> Candidate:
         try:
             hidden = real_span(modes[:count], len(seen))
             split = split_subspaces(hidden, level * level)
-            given = split_subspaces(shifted(hidden, data.units[:, None]), arb(0), split.dimensions.df)
+            given = split_subspaces(
+                shifted(hidden, data.units[:, None]), arb(0), split.dimensions.df
+            )
         except ZeroDivisionError as error:
             raise UndecidedError(f"the hidden modes cannot be separated: {error}") from None
         pivots, remainder = split.pairing.values, split.pairing.remainder
         cosine = pivots[-1].sqrt() if pivots else None
         dropped = None if remainder is None else remainder.sqrt()
         decisions.append(_clear_decision("pairing", len(pivots), level, cosine, dropped, tolerance))
-        orthogonal = bool(given.overlap <= level) or not (split.dimensions.co and split.dimensions.df)
+        orthogonal = bool(given.overlap <= level) or not (
+            split.dimensions.co and split.dimensions.df
+        )
         if split.dimensions.co and split.dimensions.df:
             sides = (None, given.overlap) if orthogonal else (given.overlap, None)
-            decisions.append(_clear_decision("overlap", int(not orthogonal), level, *sides, tolerance))
+            decisions.append(
+                _clear_decision("overlap", int(not orthogonal), level, *sides, tolerance)
+            )
         widening = tolerance.widening(1 if cosine is None else float(cosine))
         spectrum = tuple(map(estimate, seen))
     return Candidate(split.dimensions, orthogonal, hidden, widening, tuple(decisions), spectrum)
@@ -252,6 +258,9 @@ def _literal_note(result: Decomposition) -> tuple[str, ...]:
     if bound > 2 * co + qnd and system.modes > _LITERAL_MODES:
         return (f"{literal} fewer hidden modes.",)
     proof = prove_structure(system)
-    if proof is None or (proof.dimensions, proof.orthogonal) == (result.dimensions, result.orthogonal):
+    if proof is None or (proof.dimensions, proof.orthogonal) == (
+        result.dimensions,
+        result.orthogonal,
+    ):
         return ()
     return (f"{literal} {proof.dimensions}{'' if proof.orthogonal else ' and no orthogonal T'}.",)

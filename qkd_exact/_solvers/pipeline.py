@@ -94,6 +94,8 @@ def kalman_frame(
     return Frame(split.dimensions, orthogonal, T, condition, accuracy, tuple(decisions))
 
 
-def _decision(name: str, rank: int, level: arb, kept: arb | None, dropped: arb | None) -> RankDecision:
+def _decision(
+    name: str, rank: int, level: arb, kept: arb | None, dropped: arb | None
+) -> RankDecision:
     sides = (None if x is None else estimate(x) for x in (kept, dropped))
     return RankDecision(name, rank, estimate(level), *sides)

@@ -45,7 +45,9 @@ def decompose(
     checked_system(system)
     digits = None if digits is None else limits.checked_digits(digits)
     if working_digits is not None:
-        working_digits = limits.whole_number(working_digits, "working_digits", 1, limits.WORKING_DIGITS)
+        working_digits = limits.whole_number(
+            working_digits, "working_digits", 1, limits.WORKING_DIGITS
+        )
     fixed = Fixed(
         working_digits,
         None if rank_threshold is None else read_fraction(rank_threshold, "rank_threshold"),
@@ -67,7 +69,9 @@ def decompose(
             )
         from .nearby import decompose_nearby
 
-        result = decompose_nearby(system, digits or limits.DEFAULT_DIGITS, allowed, length, progress)
+        result = decompose_nearby(
+            system, digits or limits.DEFAULT_DIGITS, allowed, length, progress
+        )
     else:
         solver = LiteralSolver(system, length or default_horizon(system._data), progress)
         if is_fixed:

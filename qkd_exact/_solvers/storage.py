@@ -80,9 +80,7 @@ def load_result(source: FilePath | Mapping[str, Any]) -> Decomposition:
 def unpacked(document: Mapping[str, Any]) -> Mapping[str, Any]:
     """The full result inside an .npz or .mat export, or else the document itself."""
     inner = document.get("result_json")
-    if isinstance(inner, np.ndarray) and inner.size == 1:
-        inner = inner.item()
-    return decode(inner.encode(errors="replace"), ".json") if isinstance(inner, str) else document
+    return decode(inner.tobytes(), ".json") if isinstance(inner, np.ndarray) else document
 
 
 def restored(document: Mapping[str, Any], system: System | None = None) -> Decomposition:
@@ -100,7 +98,9 @@ def restored(document: Mapping[str, Any], system: System | None = None) -> Decom
         raise InputError(f"status must be one of {', '.join(STATUSES)}, not {quote(status)}")
     size, ports = 2 * system.modes, 2 * system.channels
     shapes = {"B": (size, ports), "C": (ports, size), "D": (ports, ports)}
-    stored = {k: fields.matrix(name, shapes.get(k, (size, size))) for k, name in MATRIX_KEYS.items()}
+    stored = {
+        k: fields.matrix(name, shapes.get(k, (size, size))) for k, name in MATRIX_KEYS.items()
+    }
     stored["condition"] = fields.entries("condition_number", [[document.get("condition_number")]])
     return Decomposition(
         system,
@@ -170,7 +170,9 @@ class _Fields:
 
     def matrix(self, key: str, shape: tuple[int, int]) -> Array:
         rows = self.get(key, list)
-        if len(rows) != shape[0] or any(not isinstance(x, list) or len(x) != shape[1] for x in rows):
+        if len(rows) != shape[0] or any(
+            not isinstance(x, list) or len(x) != shape[1] for x in rows
+        ):
             raise InputError(f"{key} must be {shape[0]}×{shape[1]}")
         return self.entries(key, rows).reshape(shape)
 

@@ -1,0 +1,72 @@
+"""`qkd-exact conform`."""
+
+import json
+from typing import Any
+
+import click
+
+from .._base.errors import InputError, quote, suggestion
+from .._base.files import write_atomically
+from .._model.decoding import read_text
+from .._model.scope import located
+from .._oracle.conform import conform
+from .._oracle.corpus_files import cases
+from .options import case_counter, check_writable, jobs_option, order_option
+
+_COUNT = click.IntRange(min=1)
+
+
+def read_known_failures(path: str) -> list[str]:
+    """One case name per line; # starts a comment."""
+    with located(path):
+        lines = (line.partition("#")[0].strip() for line in read_text(path).splitlines())
+        names, known = list(filter(None, lines)), {case.name for case in cases()}
+        for name in names:
+            if name not in known:
+                raise InputError(f"there is no case {quote(name)}{suggestion(name, sorted(known))}")
+    return names
+
+
+@click.command(context_settings={"allow_interspersed_args": False})
+@click.argument("words", metavar="-- COMMAND...", nargs=-1, required=True)
+@click.option("--family", "families", multiple=True, metavar="NAME", help="Only this family.")
+@click.option("--max-modes", type=_COUNT, metavar="N", help="Only systems up to this size.")
+@click.option("--per-family", type=_COUNT, metavar="N", help="Only the first N of each family.")
+@click.option("--timeout", type=float, default=60, show_default=True, help="Seconds per case.")
+@click.option("--known-failures", metavar="FILE", help="Case names, one per line, that may fail.")
+@click.option(
+    "--float64/--no-float64",
+    default=None,
+    help="Whether to excuse cases beyond float64. [default: by the digits of the answers]",
+)
+@click.option("--tolerance", metavar="X", help="Accuracy asked of T. [default: from its digits]")
+@order_option
+@jobs_option
+@click.option("--json", "json_path", metavar="FILE", help="Write a JSON report.")
+@click.option("--junit", metavar="FILE", help="Write a JUnit XML report.")
+def command(
+    words: tuple[str, ...],
+    families: tuple[str, ...],
+    max_modes: int | None,
+    per_family: int | None,
+    known_failures: str | None,
+    json_path: str | None,
+    junit: str | None,
+    **options: Any,
+) -> int:
+    """Run another implementation over the corpus.
+
+    COMMAND reads a system as JSON on standard input and prints its dimensions and T as JSON. It
+    exits with status 3, or prints {"status": "undecided"}, when it cannot decide.
+    """
+    check_writable(json_path, junit)
+    selected = cases(families, max_modes, per_family=per_family)
+    known = [] if known_failures is None else read_known_failures(known_failures)
+    with case_counter() as progress:
+        report = conform(words, selected, known_failures=known, progress=progress, **options)
+    print(report)
+    if json_path:
+        write_atomically(json_path, json.dumps(report.to_dict(), indent=1) + "\n")
+    if junit:
+        write_atomically(junit, report.to_junit())
+    return 0 if report else 1

@@ -1,0 +1,89 @@
+"""`qkd-exact decompose`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._base.errors import InputError
+from .._model.documents import load
+from .._report.export import SUFFIXES, checked_suffix
+from .._solvers.reference import decompose
+from .options import check_writable, set_option, stage_display
+
+
+@click.command()
+@click.argument("source", metavar="SYSTEM")
+@click.option("--digits", type=int, metavar="N", help="The accuracy of the answer. [default: 50]")
+@click.option("--float64", is_flag=True, help="Use the fast path.")
+@click.option("--tolerance", metavar="X", help="Relative change allowed in the data; 0 is none.")
+@click.option("--json", "as_json", is_flag=True, help="Print the whole result as JSON.")
+@click.option("--latex", is_flag=True, help="Print the full report as LaTeX.")
+@click.option("--ladder", is_flag=True, help="Write variables in a and a†.")
+@click.option("--full", is_flag=True, help="Report every variable, bound and rank decision.")
+@set_option
+@click.option("--output", metavar="FILE", help="Save as .json, .npz, .mat, .tex or .html.")
+@click.option(
+    "--plot", metavar="FILE", help="Draw the blocks and the spectrum: .png, .svg or .pdf."
+)
+@click.option("--require-orthogonal", is_flag=True, help="Refuse a system with no orthogonal T.")
+@click.option("--working-digits", type=int, metavar="N", help="Fix the working precision.")
+@click.option("--rank-threshold", metavar="X", help="Fix the threshold on the Gramian's pivots.")
+@click.option("--angle-threshold", metavar="X", help="Fix the threshold on cosines.")
+@click.option("--horizon", metavar="X", help="The length of the Gramian's interval.")
+def command(
+    source: str,
+    float64: bool,
+    tolerance: str | None,
+    as_json: bool,
+    latex: bool,
+    ladder: bool,
+    full: bool,
+    parameters: dict[str, str],
+    output: str | None,
+    plot: str | None,
+    require_orthogonal: bool,
+    **precision: Any,
+) -> None:
+    """Find the QND variables and decoherence-free modes of a system.
+
+    SYSTEM is a JSON, TOML, .npz or .mat file, or - for standard input.
+    """
+    given = [key for key, value in precision.items() if value is not None]
+    if float64 and given:
+        raise InputError(f"--{given[0].replace('_', '-')} does not go with --float64")
+    if as_json and latex:
+        raise InputError("--json does not go with --latex; save one of them with --output")
+    check_writable(output, plot)
+    if output is not None:
+        checked_suffix(output, SUFFIXES)
+        if source != "-" and Path(output).resolve() == Path(source).resolve():
+            raise InputError("--output would overwrite the system file")
+    if plot is not None:
+        from .._report.plot import PLOT_SUFFIXES, figure_class
+
+        checked_suffix(plot, PLOT_SUFFIXES)
+        figure_class()
+    system = load(source, parameters)
+    if float64:
+        from .._solvers.float64 import decompose_float64
+
+        result = decompose_float64(
+            system, tolerance=tolerance, require_orthogonal=require_orthogonal
+        )
+    else:
+        result = decompose(
+            system,
+            tolerance=tolerance,
+            require_orthogonal=require_orthogonal,
+            progress=stage_display(system.modes),
+            **precision,
+        )
+    if as_json:
+        print(result.to_json())
+    else:
+        print(result.to_latex(ladder) if latex else result.report(ladder, full))
+    if output is not None:
+        result.save(output)
+    if plot is not None:
+        result.plot(plot)

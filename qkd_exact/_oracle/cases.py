@@ -1,0 +1,112 @@
+"""Test cases: a system with its true structure and reference values."""
+
+import random
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from flint import arb
+
+from .._base.errors import InputError, quote, suggestion
+from .._base.layout import Dimensions
+from .._base.numbers import decimal_text, mapped
+from .._base.precision import working_bits
+from .._exact.structure import prove_structure
+from .._model.documents import load
+from .._model.system import System
+from .._numerics.dense import frobenius
+from .._numerics.dynamics import balanced_pair
+from .._numerics.modes import modes_by_visibility
+from .._solvers.reference import decompose
+from .._solvers.result import Decomposition
+from .families import FAMILIES
+from .planting import Planted
+
+REFERENCE_DIGITS = 40
+
+# What float64 is expected to settle; docs/oracle.md gives the reasons.
+_LEAST_VISIBILITY = 1e-10
+_LEAST_VISIBILITY_BESIDE_HIDDEN = 1e-6
+_LEAST_OVERLAP = 1e-6
+_LARGEST_CONDITION = 1e4
+
+
+@dataclass(frozen=True, repr=False)
+class Case:
+    """`document` is the system as matrices, and `model` as operators if it has that form.
+
+    `T` and `condition_number` are decimal strings; `catches` names the mistake that it catches.
+    """
+
+    name: str
+    family: str
+    catches: str
+    document: dict[str, Any]
+    model: dict[str, Any] | None
+    dimensions: Dimensions
+    orthogonal: bool
+    beyond_float64: bool
+    condition_number: str
+    T: list[list[str]]
+
+    @cached_property
+    def system(self) -> System:
+        return load(self.document)
+
+    @property
+    def modes(self) -> int:
+        return sum(self.dimensions)
+
+    def __repr__(self) -> str:
+        return f"<Case {self.name}: {self.dimensions}>"
+
+
+def check_family(family: Any) -> None:
+    if not isinstance(family, str) or family not in FAMILIES:
+        hint = suggestion(str(family), FAMILIES) or f"; the families are {', '.join(FAMILIES)}"
+        raise InputError(f"there is no family {quote(family)}{hint}")
+
+
+def draw(family: str, seed: int) -> tuple[dict[str, Any], Dimensions, bool]:
+    """A system document and its structure, from the planting or from exact ranks."""
+    check_family(family)
+    drawn = FAMILIES[family].draw(random.Random(f"{family} {seed}"))
+    if isinstance(drawn, Planted):
+        return drawn.system.to_dict(), drawn.dimensions, drawn.orthogonal
+    proof = prove_structure(load(drawn))
+    assert proof is not None, "the families hold few square roots"
+    return drawn, proof.dimensions, proof.orthogonal
+
+
+def make_case(family: str, seed: int) -> Case:
+    document, dimensions, orthogonal = draw(family, seed)
+    result = decompose(load(document), REFERENCE_DIGITS)
+    if (result.dimensions, result.orthogonal) != (dimensions, orthogonal):
+        raise AssertionError(f"the reference is wrong on {family}, seed {seed}")
+    with working_bits(256):
+        T, condition = (
+            mapped(lambda x: decimal_text(x, REFERENCE_DIGITS), result._balls(key)).tolist()
+            for key in ("T", "condition")
+        )
+    model = document if "hamiltonian" in document else None
+    document = result.system.to_dict()
+    name, catches, beyond = f"{family}-{seed}", FAMILIES[family].catches, is_beyond_float64(result)
+    return Case(
+        name, family, catches, document, model, dimensions, orthogonal, beyond, condition[0][0], T
+    )
+
+
+def is_beyond_float64(result: Decomposition) -> bool:
+    """Judged in multiple precision from a reference result, so that it is the same everywhere."""
+    co, df, qnd = result.dimensions
+    overlaps = [x.kept for x in result.certificate.decisions if x.name == "overlap" and x.rank]
+    if result.condition_number > _LARGEST_CONDITION or any(x < _LEAST_OVERLAP for x in overlaps):
+        return True
+    if not co and not qnd:
+        return False
+    with working_bits(256):
+        F, C = balanced_pair(result.system._data)
+        rate = frobenius(F)
+        faintest = modes_by_visibility(F / (rate if rate > 0 else arb(1)), C)[2 * df + qnd]
+    least = _LEAST_VISIBILITY_BESIDE_HIDDEN if df or qnd else _LEAST_VISIBILITY
+    return bool(faintest.visibility < least)

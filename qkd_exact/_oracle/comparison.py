@@ -1,0 +1,91 @@
+"""One system through both paths: do they agree, and if not, is that float64's right?"""
+
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from .._base.errors import UndecidedError
+from .._base.layout import UNOBSERVABLE, Dimensions, block_columns
+from .._base.numbers import mapped
+from .._base.precision import working_bits
+from .._certificate.norms import dot, norm, pseudo_inverse
+from .._model.system import System
+from .._model.tolerance import Tolerance
+from .._solvers.float64 import decompose_float64
+from .._solvers.nearby import decompose_nearby
+from .._solvers.reference import decompose
+from .._solvers.result import Decomposition
+from .cases import REFERENCE_DIGITS, is_beyond_float64
+
+# For the angles, and for T relative to its condition number.
+_AGREEMENT = 1e-8
+_BITS = 512
+
+
+def compare_paths(
+    system: System, dimensions: Dimensions, orthogonal: bool, T: list[list[str]] | None = None
+) -> tuple[str, str]:
+    """ "agree", "differs", "undecided" or "wrong", and why. The arguments are the known truth."""
+    reference = decompose(system, REFERENCE_DIGITS)
+    if (reference.dimensions, reference.orthogonal) != (dimensions, orthogonal):
+        return "wrong", f"the reference finds {_structure(reference)}, not {dimensions}"
+    if T is not None and not _t_error(reference, np.array(T)) <= 10.0 ** (2 - REFERENCE_DIGITS):
+        return "wrong", "the reference's T is not the stored one"
+    try:
+        fast = decompose_float64(system)
+    except UndecidedError as error:
+        return "undecided", str(error)
+    difference = _difference(fast, reference)
+    if difference is None:
+        return "agree", ""
+    if _degeneracy(fast) < _degeneracy(reference):
+        return "wrong", f"{difference}, which misses true structure"
+    if not is_beyond_float64(reference):
+        return "wrong", f"{difference}, on data that float64 can settle"
+    try:
+        tolerance = Tolerance.default(None, system.modes)
+        certified = decompose_nearby(system, 20, tolerance, None, lambda stage: None)
+    except UndecidedError as error:
+        return "wrong", f"{difference}, and is not certified: {error}"
+    if _structure(certified) != _structure(fast) or _angle(fast, certified) > _AGREEMENT:
+        return "wrong", f"{difference}, and is not the certified answer"
+    return "differs", difference
+
+
+def _structure(result: Decomposition) -> str:
+    return f"{result.dimensions}{'' if result.orthogonal else ' with no orthogonal T'}"
+
+
+def _degeneracy(result: Decomposition) -> tuple[int, int, bool]:
+    """Rounding may hide more than is truly hidden, but never less."""
+    _, df, qnd = result.dimensions
+    return 2 * df + qnd, qnd, result.orthogonal
+
+
+def _difference(fast: Decomposition, reference: Decomposition) -> str | None:
+    if _structure(fast) != _structure(reference):
+        return f"float64 finds {_structure(fast)}, not {_structure(reference)}"
+    if not (angle := _angle(fast, reference)) <= _AGREEMENT:
+        return f"float64's subspaces are off by {angle:.1e}"
+    if not (error := _t_error(reference, fast.T)) <= _AGREEMENT:
+        return f"float64's T is off by {error:.1e}"
+    return None
+
+
+def _t_error(reference: Decomposition, T: Any) -> float:
+    with working_bits(_BITS):
+        error = norm(reference._balls("T") - mapped(arb, T))
+        return float(error / reference._balls("condition")[0, 0])
+
+
+def _angle(fast: Decomposition, reference: Decomposition) -> float:
+    """The larger of the angles between the two N and between the two R_cō."""
+    angles = []
+    with working_bits(_BITS):
+        for blocks in (UNOBSERVABLE, ("conjugate",)):
+            chosen = block_columns(fast.dimensions, blocks)
+            X, Y = mapped(arb.mid, reference._balls("T")[:, chosen]), mapped(arb, fast.T[:, chosen])
+            sine = norm(dot(Y - dot(X, dot(pseudo_inverse(X), Y)), pseudo_inverse(Y)))
+            angles.append(float(sine) if sine.is_finite() else 1.0)
+    return max(angles)

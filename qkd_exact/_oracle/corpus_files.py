@@ -1,0 +1,90 @@
+"""The corpus on disk: one JSON file per family."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from .._base.files import FilePath, write_atomically
+from .._base.layout import Dimensions
+from .cases import Case, check_family, draw, make_case
+from .families import FAMILIES
+
+CORPUS_FORMAT = "qkd-exact/corpus/1"
+_CASES_PER_FAMILY = 40
+
+
+def corpus_directory() -> Path:
+    """Inside the installed package, or beside it in a checkout."""
+    package = Path(__file__).resolve().parent.parent
+    inside = package / "validation_data"
+    return inside if inside.is_dir() else package.parent / "validation_data"
+
+
+def cases(
+    families: str | Iterable[str] | None = None,
+    max_modes: int | None = None,
+    beyond_float64: bool | None = None,
+    per_family: int | None = None,
+) -> list[Case]:
+    """The shipped cases, selected by family, by size, and by whether float64 can settle them."""
+    names = [families] if isinstance(families, str) else list(families or FAMILIES)
+    selected = []
+    for family in dict.fromkeys(names):
+        check_family(family)
+        document = json.loads((corpus_directory() / f"{family}.json").read_bytes())
+        selected += [
+            case
+            for case in (_read(family, item) for item in document["cases"])
+            if (max_modes is None or case.modes <= max_modes)
+            and beyond_float64 in (None, case.beyond_float64)
+        ][:per_family]
+    return selected
+
+
+def _read(family: str, item: dict[str, Any]) -> Case:
+    expected = item["expected"]
+    return Case(
+        item["name"],
+        family,
+        item["catches"],
+        item["system"],
+        item.get("model"),
+        Dimensions(**expected["dimensions"]),
+        expected["orthogonal"],
+        item["beyond_float64"],
+        expected["condition_number"],
+        expected["T"],
+    )
+
+
+def _written(case: Case) -> str:
+    expected = {
+        "dimensions": case.dimensions._asdict(),
+        "orthogonal": case.orthogonal,
+        "condition_number": case.condition_number,
+        "T": case.T,
+    }
+    item: dict[str, Any] = {
+        "name": case.name,
+        "catches": case.catches,
+        "beyond_float64": case.beyond_float64,
+    }
+    if case.model:
+        item["model"] = case.model
+    return json.dumps(item | {"system": case.document, "expected": expected}, separators=(",", ":"))
+
+
+def family_text(family: str) -> str:
+    """A family's file, from the first seeds that give different systems. One case per line."""
+    seeds: dict[str, int] = {}
+    seed = 0
+    while len(seeds) < _CASES_PER_FAMILY:
+        seeds.setdefault(json.dumps(draw(family, seed)[0]), seed)
+        seed += 1
+    lines = ",\n".join(_written(make_case(family, seed)) for seed in seeds.values())
+    return f'{{"format":"{CORPUS_FORMAT}","family":"{family}","cases":[\n{lines}\n]}}\n'
+
+
+def write_family(family: str, directory: FilePath) -> None:
+    write_atomically(Path(directory) / f"{family}.json", family_text(family))

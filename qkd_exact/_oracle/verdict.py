@@ -1,0 +1,75 @@
+"""What the oracle says about somebody's answer."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from .._base.layout import Dimensions
+from .._base.numbers import Number, short_text
+
+
+class Reason(NamedTuple):
+    """A property that fails, in `block` if it has one, by `size` where `limit` is allowed."""
+
+    property: str
+    message: str
+    block: str | None = None
+    size: Number | None = None
+    limit: Number | None = None
+
+    def __str__(self) -> str:
+        if self.size is None:
+            return self.message
+        return f"{self.message}: {short_text(self.size)}, where {short_text(self.limit)} is allowed"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """True when the answer is accepted. `dimensions` and `orthogonal_exists` are the truth.
+
+    `orthogonal` says whether the answer's own T is orthogonal; it is None if there is no usable T.
+    """
+
+    failures: tuple[Reason, ...]
+    tolerance: Number
+    dimensions: Dimensions | None = None
+    orthogonal: bool | None = None
+    orthogonal_exists: bool | None = None
+
+    @property
+    def accepted(self) -> bool:
+        return not self.failures
+
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        return tuple(map(str, self.failures))
+
+    def __bool__(self) -> bool:
+        return self.accepted
+
+    def __str__(self) -> str:
+        if self.failures:
+            return "\n".join(["rejected", *(f"- {reason}" for reason in self.reasons)])
+        lines = [f"accepted, to a tolerance of {short_text(self.tolerance)}"]
+        if self.orthogonal is not None:
+            other = "an orthogonal one exists" if self.orthogonal_exists else "none is"
+            kind = "orthogonal" if self.orthogonal else f"not orthogonal, and {other}"
+            lines.append(f"{self.dimensions}; T is {kind}")
+        return "\n".join(lines)
+
+    def to_dict(self) -> dict[str, Any]:
+        def spelt(number: Number | None) -> str | None:
+            return None if number is None else short_text(number)
+
+        return {
+            "format": "qkd-exact/verdict/1",
+            "accepted": self.accepted,
+            "tolerance": spelt(self.tolerance),
+            "dimensions": self.dimensions and self.dimensions._asdict(),
+            "orthogonal": self.orthogonal,
+            "orthogonal_exists": self.orthogonal_exists,
+            "reasons": list(self.reasons),
+            "failures": [
+                x._asdict() | {"size": spelt(x.size), "limit": spelt(x.limit)}
+                for x in self.failures
+            ],
+        }

@@ -1,0 +1,141 @@
+"""Linear combinations as people write them: closed forms where every digit agrees."""
+
+import math
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb, fmpz
+
+from .._base.numbers import estimate, log2_magnitude, short_text
+from .._base.precision import digits_for
+
+_DECIMAL_DIGITS = 10
+_LARGEST_DENOMINATOR = 10**6
+_LARGEST_SQUARE = 10**12
+
+
+class Math(NamedTuple):
+    text: str
+    latex: str
+
+    def __str__(self) -> str:
+        return self.text
+
+    def _repr_latex_(self) -> str:
+        return f"${self.latex}$"
+
+
+class Term(NamedTuple):
+    """The ball's radius is the accuracy of the coefficient. An empty symbol makes it a number."""
+
+    coefficient: arb
+    symbol: Math
+
+
+NUMBER = Math("", "")
+
+
+def rational_square(ball: arb) -> Fraction | None:
+    """x² as a fraction so short that its agreement with all digits is no accident."""
+    square, digits = ball * ball, digits_for(min(ball.rel_accuracy_bits(), 1000))
+    if not -40 < log2_magnitude(square) < 40:
+        return None
+    middle = square.mid().fmpq()
+    most = min(_LARGEST_DENOMINATOR, 10 ** max(digits // 4, 0))
+    guess = Fraction(int(middle.p), int(middle.q)).limit_denominator(most)
+    short = 0 < guess.numerator * guess.denominator < 10 ** (digits // 2)
+    return guess if short and square.overlaps(arb(guess.numerator) / guess.denominator) else None
+
+
+def _root(number: int) -> Math:
+    """√number as k√r."""
+    whole = math.prod(int(p) ** (power // 2) for p, power in fmpz(number).factor())
+    if (rest := number // whole**2) == 1:
+        return Math(str(whole), str(whole))
+    factor = "" if whole == 1 else str(whole)
+    return Math(f"{factor}{factor and '·'}√{rest}", rf"{factor}\sqrt{{{rest}}}")
+
+
+def _over(numerator: Math, square: int, several: bool) -> Math:
+    if square == 1:
+        return numerator
+    root = _root(square)
+    top = f"({numerator.text})" if several else numerator.text
+    bottom = f"({root.text})" if "·" in root.text else root.text
+    return Math(f"{top}/{bottom}", rf"\frac{{{numerator.latex}}}{{{root.latex}}}")
+
+
+def decimal(ball: arb, digits: int = _DECIMAL_DIGITS) -> Math:
+    """Rounded digits. Zeros at the end are dropped only if all the digits beyond are zeros too."""
+    text = (
+        ball.str(digits, radius=False)
+        if ball.rel_accuracy_bits() > 8
+        else short_text(estimate(ball), 1)
+    )
+    mantissa, mark, exponent = text.partition("e")
+    if "." in mantissa and ball.overlaps(arb(text)):
+        mantissa = mantissa.rstrip("0").rstrip(".")
+    text = mantissa + mark + exponent.lstrip("+")
+    return Math(text, re.sub(r"e(-?\d+)", r" \\times 10^{\1}", text))
+
+
+def _magnitude(ball: arb, square: Fraction | None) -> Math:
+    if square is None:
+        return decimal(ball if ball > 0 else -ball)
+    return _over(_root(square.numerator), square.denominator, False)
+
+
+def _times(factor: Math, symbol: Math) -> Math:
+    if not symbol.text or factor.text == "1":
+        return symbol if symbol.text else factor
+    return Math(f"{factor.text}·{symbol.text}", rf"{factor.latex}\,{symbol.latex}")
+
+
+def _sum(parts: Sequence[tuple[bool, Math]]) -> Math:
+    def joined(side: int) -> str:
+        text = "".join(f" {'-' if negative else '+'} {part[side]}" for negative, part in parts)
+        return ("-" if parts[0][0] else "") + text[3:]
+
+    return Math(joined(0), joined(1))
+
+
+def combination(terms: Sequence[Term], most: int | None = None) -> Math:
+    """Σ coefficient·symbol, with the `most` largest terms spelt out.
+
+    A term that is left out, because it is below its own accuracy or for room, is still mentioned.
+    """
+    present = [term for term in terms if term.coefficient.mid() != 0]
+    faint = [term for term in present if term.coefficient.contains(0)]
+    shown = [term for term in present if not term.coefficient.contains(0)]
+    if most is not None and len(shown) > most:
+        largest = sorted(shown, key=lambda term: -log2_magnitude(term.coefficient))[:most]
+        head = _spelt([term for term in shown if any(term is x for x in largest)])
+        rest = f"{len(present) - most} more"
+        return Math(f"{head.text} + … ({rest})", rf"{head.latex} + \dots\ (\text{{{rest}}})")
+    whole = _spelt(shown)
+    if not faint:
+        return whole
+    size = decimal(arb(short_text(estimate(max(abs(x.coefficient.mid()) for x in faint)), 1)))
+    return Math(f"{whole.text} + O({size.text})", f"{whole.latex} + O({size.latex})")
+
+
+def _spelt(terms: Sequence[Term]) -> Math:
+    if not terms:
+        return Math("0", "0")
+    signs = [bool(term.coefficient < 0) for term in terms]
+    squares = [rational_square(term.coefficient) for term in terms]
+    known = [square for square in squares if square is not None]
+    common = math.lcm(*(square.denominator for square in known))
+    if len(known) < len(terms) or common * max(known) > _LARGEST_SQUARE:
+        parts = [
+            _times(_magnitude(x.coefficient, s), x.symbol)
+            for x, s in zip(terms, squares, strict=True)
+        ]
+        return _sum(list(zip(signs, parts, strict=True)))
+    parts = [_times(_root(int(s * common)), x.symbol) for x, s in zip(terms, known, strict=True)]
+    if all(signs) and common > 1:
+        positive = _over(_sum([(False, part) for part in parts]), common, len(parts) > 1)
+        return _sum([(True, positive)])
+    return _over(_sum(list(zip(signs, parts, strict=True))), common, len(parts) > 1)

@@ -1,0 +1,34 @@
+"""A result's Gramians, in the old coordinates and in the new."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import steps
+from .._base import limits
+from .._base.layout import UNOBSERVABLE, block_columns, sharp, times_j_bar
+from .._base.numbers import mapped, to_ball
+from .._base.precision import working_bits
+from .._certificate.norms import dot
+from .result import Decomposition, entry_bits
+
+
+def result_gramians(result: Decomposition) -> list[Any]:
+    """W_o, W_c, TᵀW_oT and T⁻¹W_cT⁻ᵀ. By Lemma 3.1, each W_c is the ♯-adjoint of its W_o."""
+    system, dimensions = result.system, result.dimensions
+    if result.digits is None:
+        W = steps.float64.observability_gramian(system, 0, result.horizon).W
+    else:
+        digits = min(result._entry_digits, limits.DIGITS)
+        rows = steps.observability_gramian(system, 0, result.horizon, digits).W.tolist()
+        W = mapped(
+            to_ball, np.array(rows, dtype=object).reshape(2 * system.modes, 2 * system.modes)
+        )
+    multiply = np.matmul if result.digits is None else dot
+    T, hidden = result._numbers("T"), block_columns(dimensions, UNOBSERVABLE)
+    with working_bits(entry_bits(result._entry_digits)):
+        new = multiply(T.T, multiply(W, T))
+        new[hidden] *= 0
+        new[:, hidden] *= 0
+        dual = times_j_bar(dimensions, times_j_bar(dimensions, new).T)
+        return [result._matrix(matrix) for matrix in (W, sharp(W), new, dual)]
