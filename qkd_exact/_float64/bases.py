@@ -4,9 +4,21 @@ import math
 
 import numpy as np
 
-from .._base.layout import PIVOT_FRACTION, Array, times_j
+from .._base.layout import PIVOT_FRACTION, Array, Dimensions, times_j, times_j_bar
 from .dynamics import norm
 from .refinement import complement
+
+
+def condition_number(cosine: float) -> float:
+    return (1 + math.sqrt(max(1 - cosine * cosine, 0))) / cosine
+
+
+def symplectic_defect(T: Array, dimensions: Dimensions) -> float:
+    return norm(times_j_bar(dimensions, T.T @ times_j(T)) + np.eye(len(T)))
+
+
+def without_noise(T: Array, level: float) -> Array:
+    return np.where(np.abs(T) > level * np.abs(T).max(axis=0, initial=0), T, 0)
 
 
 def overlap(X: Array, qnd: int) -> float:

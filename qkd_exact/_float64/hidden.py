@@ -10,32 +10,10 @@ from .._base.layout import Array
 from .._base.records import RankDecision
 from .dynamics import Dynamics
 from .modes import injection, least_visible_mode
+from .records import Levels
 from .refinement import complement, refined
 
 _INJECTIONS = 3
-
-
-class Levels(NamedTuple):
-    """Distances up to `tolerance` count as zero, and from `clear` on as real."""
-
-    tolerance: float
-    clear: float
-
-    @property
-    def doubtful(self) -> float:
-        """Errors in a computed subspace can make a zero look this large."""
-        return min(1e3 * self.clear, max(self.clear, 0.1))
-
-    @property
-    def plain(self) -> float:
-        """A value above this needs no second look."""
-        return max(1e-6, self.doubtful)
-
-    def too_close(self, question: str, distance: float) -> UndecidedError:
-        return UndecidedError(
-            f"cannot tell whether {question}: that takes a relative change of about "
-            f"{distance:.1e}, and the tolerance is {self.tolerance:.1e}"
-        )
 
 
 class Hidden(NamedTuple):

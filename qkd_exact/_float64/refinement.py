@@ -32,7 +32,9 @@ def refined(dynamics: Dynamics, X: Array, qnd: int = 0, orthogonal: bool = False
     cross = X[:, :qnd].T @ turned_u
     free = slice(qnd if orthogonal else X.shape[1], None)
     outer_j, inner_j = U.T @ turned_u, X[:, free].T @ turned_x[:, free]
-    defects = [U.T @ F @ X, C @ X, X[:, :qnd].T @ turned_x[:, :qnd], U.T @ turned_x[:, free]]
+    # Along J R_cō, a turn inside the span meets the last condition, so it asks nothing of Z.
+    rest = np.eye(U.shape[1]) - cross.T @ cross
+    defects = [U.T @ F @ X, C @ X, X[:, :qnd].T @ turned_x[:, :qnd], rest @ U.T @ turned_x[:, free]]
     ends = np.cumsum([x.size for x in defects])
 
     def forward(Z: Array) -> Array:
@@ -41,7 +43,7 @@ def refined(dynamics: Dynamics, X: Array, qnd: int = 0, orthogonal: bool = False
             visible @ Z - Z @ hidden,
             seen @ Z,
             commutators - np.swapaxes(commutators, -1, -2),
-            outer_j @ Z[..., free] - Z[..., free] @ inner_j,
+            rest @ (outer_j @ Z[..., free] - Z[..., free] @ inner_j),
         )
         return np.concatenate([x.reshape(*Z.shape[:-2], -1) for x in parts], axis=-1)
 
@@ -51,6 +53,7 @@ def refined(dynamics: Dynamics, X: Array, qnd: int = 0, orthogonal: bool = False
         )
         Z = visible.T @ a - a @ hidden.T + seen.T @ b
         Z[:, :qnd] += cross.T @ (c - c.T)
+        d = rest @ d
         Z[:, free] += outer_j.T @ d - d @ inner_j.T
         return np.asarray(Z)
 

@@ -8,15 +8,16 @@ from typing import Any
 from flint import arb
 
 from .._base.errors import InputError, quote, suggestion
-from .._base.layout import Dimensions
-from .._base.numbers import decimal_text, mapped
+from .._base.layout import UNOBSERVABLE, Dimensions, block_columns
+from .._base.numbers import ball_matrix, decimal_text, mapped
 from .._base.precision import working_bits
 from .._exact.structure import prove_structure
 from .._model.documents import load
 from .._model.system import System
-from .._numerics.dense import frobenius
+from .._numerics.cholesky import orthonormalized
+from .._numerics.dense import frobenius, multiply, shifted
 from .._numerics.dynamics import balanced_pair
-from .._numerics.modes import modes_by_visibility
+from .._numerics.modes import modes_by_visibility, real_span
 from .._solvers.reference import decompose
 from .._solvers.result import Decomposition
 from .families import FAMILIES
@@ -26,9 +27,10 @@ REFERENCE_DIGITS = 40
 
 # What float64 is expected to settle; docs/oracle.md gives the reasons.
 _LEAST_VISIBILITY = 1e-10
-_LEAST_VISIBILITY_BESIDE_HIDDEN = 1e-6
+_LARGEST_AMPLIFICATION = 1e6
 _LEAST_OVERLAP = 1e-6
 _LARGEST_CONDITION = 1e4
+_BITS = 256
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,7 +85,7 @@ def make_case(family: str, seed: int) -> Case:
     result = decompose(load(document), REFERENCE_DIGITS)
     if (result.dimensions, result.orthogonal) != (dimensions, orthogonal):
         raise AssertionError(f"the reference is wrong on {family}, seed {seed}")
-    with working_bits(256):
+    with working_bits(_BITS):
         T, condition = (
             mapped(lambda x: decimal_text(x, REFERENCE_DIGITS), result._balls(key)).tolist()
             for key in ("T", "condition")
@@ -104,9 +106,15 @@ def is_beyond_float64(result: Decomposition) -> bool:
         return True
     if not co and not qnd:
         return False
-    with working_bits(256):
-        F, C = balanced_pair(result.system._data)
-        rate = frobenius(F)
-        faintest = modes_by_visibility(F / (rate if rate > 0 else arb(1)), C)[2 * df + qnd]
-    least = _LEAST_VISIBILITY_BESIDE_HIDDEN if df or qnd else _LEAST_VISIBILITY
-    return bool(faintest.visibility < least)
+    data, hidden = result.system._data, 2 * df + qnd
+    with working_bits(_BITS):
+        F, C = balanced_pair(data)
+        modes = modes_by_visibility(F / (frobenius(F) if frobenius(F) > 0 else arb(1)), C)
+        if modes[hidden].visibility < _LEAST_VISIBILITY:
+            return True
+        # Those modes belong to F plus a nudge of 2^(−bits/4), which shows how easily N moves.
+        moved = real_span(modes[:hidden], 2 * data.modes)
+        true = result._balls("T")[:, block_columns(result.dimensions, UNOBSERVABLE)]
+        U = orthonormalized(shifted(ball_matrix(true), -data.units[:, None]).mid())
+        angle = frobenius(moved - multiply(U, multiply(U.transpose(), moved)))
+        return bool(angle > _LARGEST_AMPLIFICATION * 2.0 ** (-_BITS / 4))

@@ -16,8 +16,9 @@ from .._base.layout import (
     clear_zero_blocks,
 )
 from .._base.records import Certificate
+from .._float64.bases import symplectic_defect
 from .._float64.dynamics import norm, safe_norm
-from .._float64.structure import find_structure, symplectic_defect
+from .._float64.structure import find_structure
 from .._model.forms import transformed_dynamics
 from .._model.rounding import FLOAT64_BITS
 from .._model.system import System, checked_system

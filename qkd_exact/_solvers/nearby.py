@@ -22,8 +22,10 @@ from .._base.records import RankDecision
 from .._certificate.backward import backward_error_bound
 from .._certificate.norms import scattering_defect
 from .._exact.structure import observable_dimension_bound, prove_structure
+from .._float64.bases import without_noise
 from .._float64.dynamics import in_range
-from .._float64.structure import UNIT_ROUNDOFF, Structure, find_structure, without_noise
+from .._float64.records import UNIT_ROUNDOFF, Structure
+from .._float64.structure import find_structure
 from .._model.rounding import FLOAT64_BITS, default_tolerance
 from .._model.system import System
 from .._model.tolerance import Tolerance
