@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from flint import arb
+
 from .numbers import Number, estimate, to_ball
 from .precision import working_bits
 
@@ -26,6 +28,12 @@ class RankDecision(NamedTuple):
             return self.kept / self.dropped
         with working_bits(53):
             return estimate(to_ball(self.kept) / to_ball(self.dropped))
+
+
+def rank_decision(name: str, rank: int, level: arb, *sides: arb | None) -> RankDecision:
+    """A decision from balls; `sides` are the kept and the dropped value."""
+    kept, dropped = (None if x is None else estimate(x) for x in sides)
+    return RankDecision(name, rank, estimate(level), kept, dropped)
 
 
 @dataclass(frozen=True)

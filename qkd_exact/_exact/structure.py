@@ -6,6 +6,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from .._base.layout import Array, Dimensions, conjugate_pairs, times_j
+from .._base.numbers import entries_of
 from .._model.arrays import scaled
 from .._model.reals import Formula
 from .._model.surds import Surd, square_root
@@ -22,6 +23,10 @@ class Proof(NamedTuple):
     orthogonal: bool
     unobservable: FieldMatrix
     conjugate: FieldMatrix
+
+    def bases(self) -> tuple[Array, Array]:
+        """Balls around both bases, as columns, at the current precision."""
+        return entries_of(self.unobservable.balls()).T, entries_of(self.conjugate.balls()).T
 
 
 def has_formulas(*matrices: Array) -> bool:

@@ -3,15 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack, qr
+from scipy.linalg import qr
 
 from .._base.errors import UndecidedError
 from .._base.layout import Array
 from .._base.records import RankDecision
 from .dynamics import Dynamics
-from .modes import injection, least_visible_mode
+from .modes import least_visible_mode
 from .records import Levels
 from .refinement import complement, refined
+from .spectrum import Spectrum
 
 _INJECTIONS = 3
 
@@ -74,50 +75,34 @@ def _search(dynamics: Dynamics, levels: Levels) -> Hidden:
 
 
 def _attempt(dynamics: Dynamics, levels: Levels, seed: int) -> Hidden:
-    F, C, _ = dynamics
-    S, Q, seen = _schur_visibilities(F + injection(len(F), len(C), seed) @ C, C)
+    spectrum, size, residual = Spectrum(dynamics, seed), len(dynamics.F), levels.clear
     for cut in (10 * levels.clear, levels.tolerance):
-        chosen = seen <= cut
-        reordered, _, _, count, _, _, failed = lapack.dtrsen(chosen, S, Q, job="N")[1:]
-        X, residual = _settled(dynamics, reordered[:, :count], levels)
-        if residual <= levels.tolerance and not failed:
+        if (X := spectrum.invariant_subspace(cut)) is None:
+            continue
+        if (residual := dynamics.residual(X)) > levels.tolerance / 2:
+            X = min(X, spectrum.corrected(X, cut), key=dynamics.residual)
+            X, residual = _settled(dynamics, X, levels)
+        if residual <= levels.tolerance:
             break
     else:
         raise levels.too_close("a mode is hidden from the output", residual)
-    kept = float(seen[~chosen].min()) if count < len(F) else None
+    assert X is not None
+    kept = float(spectrum.seen[spectrum.seen > cut].min()) if X.shape[1] < size else None
     if kept is not None and kept <= levels.plain:
         X, residual, kept = _grown(dynamics, X, residual, levels)
-    rank, dropped = len(F) - X.shape[1], residual if X.size else None
-    return Hidden(X, RankDecision("visibility", rank, levels.tolerance, kept, dropped), seen)
-
-
-def _schur_visibilities(A: Array, C: Array) -> tuple[Array, Array, Array]:
-    """The real Schur form, and how well C sees the eigenvector of each diagonal position."""
-    S, _, re, im, Q, _, failed = lapack.dgees(_no_order, A, lwork=70 * len(A), overwrite_a=True)
-    again_re, again_im, _, V, failed_again = lapack.dgeev(S, compute_vl=0, lwork=70 * len(A))
-    if failed or failed_again:
-        raise UndecidedError("LAPACK's QR iteration did not converge")
-    squares = np.square(C @ Q @ V).sum(axis=0)
-    # LAPACK stores a conjugate pair as its real and imaginary parts.
-    pairs = np.flatnonzero(again_im > 0)
-    squares[pairs] = squares[pairs + 1] = squares[pairs] + squares[pairs + 1]
-    if (re == again_re).all():
-        return S, Q, np.sqrt(squares)
-    distances = np.abs((re + 1j * im)[:, None] - (again_re + 1j * again_im))
-    return S, Q, np.sqrt(squares[distances.argmin(axis=1)])
-
-
-def _no_order(re: float, im: float) -> bool:
-    return False
+    rank, dropped = size - X.shape[1], residual if X.size else None
+    return Hidden(
+        X, RankDecision("visibility", rank, levels.tolerance, kept, dropped), spectrum.seen
+    )
 
 
 def _settled(dynamics: Dynamics, X: Array, levels: Levels) -> tuple[Array, float]:
     """X, refined if its residual is near the tolerance, and that residual."""
     residual = dynamics.residual(X)
     for _ in range(2):
-        if residual <= levels.tolerance / 4:
+        if residual <= levels.tolerance / 2:
             break
-        better = refined(dynamics, X)
+        better = refined(dynamics, X, levels.tolerance / 4)
         if not (smaller := dynamics.residual(better)) < residual:
             break
         X, residual = better, smaller

@@ -8,7 +8,7 @@ import numpy as np
 from .._base.layout import Array
 
 _CANDIDATES = 3
-_POLISHING_STEPS = 3
+_POLISHING_STEPS = 2
 
 
 class Mode(NamedTuple):
@@ -33,15 +33,20 @@ def least_visible_mode(F: Array, C: Array) -> Mode:
     """An estimate of min over λ of σ_min [F − λ; C], from the best few eigenvectors."""
     values, vectors = np.linalg.eig(F + injection(len(F), len(C), 0) @ C)
     seen = np.where(values.imag >= 0, visibilities(C, vectors), np.inf)
-    starts = values[np.argsort(seen)[:_CANDIDATES]]
-    return min((_polished(F, C, start) for start in starts), key=lambda mode: mode.distance)
+    best = np.argsort(seen)[:_CANDIDATES]
+    return min((_polished(F, C, values[k], vectors[:, k]) for k in best), key=lambda x: x.distance)
 
 
-def _polished(F: Array, C: Array, value: complex) -> Mode:
-    """Minimize over the vector and the eigenvalue in turn."""
+def _polished(F: Array, C: Array, value: complex, vector: Array) -> Mode:
+    """Minimize over the vector, by inverse iteration, and over the eigenvalue in turn."""
+    unit = np.eye(len(F))
     for _ in range(_POLISHING_STEPS):
-        pencil = np.vstack((F - value * np.eye(len(F)), C))
-        _, singular, right = np.linalg.svd(np.linalg.qr(pencil, mode="r"))
-        vector = right[-1].conj()
+        # The last block keeps R invertible when the mode is exactly hidden.
+        R = np.asarray(np.linalg.qr(np.vstack((F - value * unit, C, 1e-17 * unit)), mode="r"))
+        for factor in (R.conj().T, R) * 2:
+            vector = np.linalg.solve(factor, vector)
+            vector /= np.abs(vector).max()
+        vector /= np.linalg.norm(vector)
         value = vector.conj() @ F @ vector
-    return Mode(float(singular[-1]), complex(value), vector)
+    distance = np.linalg.norm(np.concatenate((F @ vector - value * vector, C @ vector)))
+    return Mode(float(distance), complex(value), vector)

@@ -17,11 +17,14 @@ def complement(X: Array) -> Array:
     return np.linalg.qr(X, mode="complete")[0][:, X.shape[1] :]
 
 
-def refined(dynamics: Dynamics, X: Array, qnd: int = 0, orthogonal: bool = False) -> Array:
+def refined(
+    dynamics: Dynamics, X: Array, goal: float, qnd: int = 0, orthogonal: bool = False
+) -> Array:
     """An orthonormal basis of X + UZ, for the Z that best meets these conditions to first order.
 
     The span is invariant and unseen; its first `qnd` columns commute with each other; and, with
     `orthogonal`, J keeps the other columns inside it.
+    A large problem is solved until the defect is `goal`.
     """
     U = complement(X)
     if not U.size or not X.size:
@@ -58,7 +61,7 @@ def refined(dynamics: Dynamics, X: Array, qnd: int = 0, orthogonal: bool = False
         return np.asarray(Z)
 
     target = -np.concatenate([x.ravel() for x in defects])
-    step = _least_squares(forward, backward, target, (U.shape[1], X.shape[1]))
+    step = _least_squares(forward, backward, target, (U.shape[1], X.shape[1]), goal)
     return np.linalg.qr(X + U @ step)[0]
 
 
@@ -67,6 +70,7 @@ def _least_squares(
     backward: Callable[[Array], Array],
     target: Array,
     shape: tuple[int, int],
+    goal: float,
 ) -> Array:
     count = shape[0] * shape[1]
     if count <= _DIRECT_UNKNOWNS:
@@ -82,5 +86,5 @@ def _least_squares(
     )
     # The directions that LSQR reaches last are the ones that change the residual least.
     size = np.linalg.norm(target) or 1
-    solution = lsqr(operator, target / size, atol=1e-9, btol=1e-16 / size, iter_lim=_ITERATIONS)
+    solution = lsqr(operator, target / size, atol=1e-9, btol=goal / size, iter_lim=_ITERATIONS)
     return np.asarray(solution[0].reshape(shape) * size)

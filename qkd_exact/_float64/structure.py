@@ -91,10 +91,10 @@ def _imposed(
     """X with a structure that it misses by `defect`; None if that is clearly past the tolerance."""
     best = structured(X, qnd, orthogonal)
     residual = dynamics.residual(best)
-    for _ in range(3):
-        if residual <= levels.tolerance / 2:
+    for attempt in range(3):
+        if residual <= levels.tolerance / 1.5:
             break
-        X = _by_pairing(refined(dynamics, X, qnd, orthogonal))[0]
+        X = _by_pairing(refined(dynamics, X, levels.tolerance / 2**attempt, qnd, orthogonal))[0]
         candidate = structured(X, qnd, orthogonal)
         if (smaller := dynamics.residual(candidate)) < residual:
             best, residual = candidate, smaller

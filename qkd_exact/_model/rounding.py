@@ -49,9 +49,13 @@ def float_value(value: float) -> fmpq:
 
 
 def default_tolerance(precision: int, modes: int) -> fmpq:
-    """32·n·u for unit roundoff u; beyond float64, where digits are plenty, 32·n·u^(7/8)."""
+    """32·n·u + 2·n²·min(u, 2⁻⁵³), for the data's rounding and for the search's own.
+
+    u is the unit roundoff; beyond float64, where digits are plenty, its power 7/8.
+    """
     bits = precision if precision <= FLOAT64_BITS else max(FLOAT64_BITS, precision * 7 // 8)
-    return fmpq(32 * max(modes, 2), fmpz(2) ** bits)
+    n = max(modes, 2)
+    return fmpq(32 * n, fmpz(2) ** bits) + fmpq(2 * n * n, fmpz(2) ** max(bits, FLOAT64_BITS))
 
 
 class Rounding:

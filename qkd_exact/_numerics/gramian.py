@@ -5,7 +5,7 @@ import math
 import numpy as np
 from flint import arb, arb_mat
 
-from .._base.numbers import log2_magnitude
+from .._base.numbers import ball_matrix, entries_of, log2_magnitude
 from .._base.precision import current_bits, working_bits
 from .dense import frobenius, spectral_bound
 
@@ -18,10 +18,10 @@ def gramian(F: arb_mat, C: arb_mat, horizon: arb) -> arb_mat:
     step = F * horizon
     with working_bits(53):
         reach = spectral_bound(step)
-    halvings, terms = _plan(log2_magnitude(reach), size, outputs)
+    halvings = _halvings(log2_magnitude(reach), size, outputs)
     shrink = arb((1, -halvings))
     step *= shrink
-    W = _taylor_sum(step, C, terms, reach * shrink) * (horizon * shrink)
+    W = _short_gramian(step, C, reach * shrink) * (horizon * shrink)
     if halvings:
         E = step.exp()
         for _ in range(halvings):
@@ -30,38 +30,54 @@ def gramian(F: arb_mat, C: arb_mat, horizon: arb) -> arb_mat:
     return W
 
 
-def _terms_needed(log_reach: float) -> int:
-    """The first K at which reach^K / K! is below the precision."""
+def _terms_needed(log_reach: float, bits: float) -> int:
+    """The first K at which reach^K / K! is below 2^−bits."""
     terms, log_term = 1, log_reach
-    while log_term > -current_bits():
+    while log_term > -bits:
         terms += 1
         log_term += log_reach - math.log2(terms)
     return terms
 
 
-def _plan(log_reach: float, size: int, outputs: int) -> tuple[int, int]:
-    """The halvings and Taylor terms that take the fewest multiplications."""
+def _halvings(log_reach: float, size: int, outputs: int) -> int:
+    """The number of halvings that takes the fewest multiplications."""
 
-    def cost(plan: tuple[int, int]) -> float:
-        halvings, terms = plan
-        doubling = 3 * halvings + math.sqrt(current_bits()) if halvings else 0
-        return terms * outputs * (3 * size + terms) + doubling * size**2
+    def cost(halvings: int) -> float:
+        terms = _terms_needed(log_reach - halvings, current_bits())
+        doubling = 3 * halvings + 2 * math.sqrt(current_bits()) if halvings else 0
+        return terms * (outputs * (1.5 * size + terms / 3) + terms / size) + doubling * size**2
 
     least = math.ceil(max(log_reach - 2, 0))
-    options = [least + extra for extra in (0, 4, 8, 16, 32, 64, 128, 256, 512)]
-    return min(((k, _terms_needed(log_reach - k)) for k in options), key=cost)
+    return min((least + extra for extra in (0, 4, 8, 16, 32, 64, 128, 256, 512)), key=cost)
 
 
-def _taylor_sum(step: arb_mat, C: arb_mat, terms: int, reach: arb) -> arb_mat:
-    """Σ B_jᵀ B_k / (j + k + 1) for B_k = C step^k / k!, widened by the tail of the series."""
-    size, outputs = step.nrows(), C.nrows()
+def _legendre_moments(rows: int, terms: int) -> arb_mat:
+    """∫₀¹ tʲ P_k(2t − 1) dt = j!²/((j − k)!(j + k + 1)!), in row k and column j."""
+    row = [arb(1) / (j + 1) for j in range(terms)]
+    entries = list(row)
+    for k in range(rows - 1):
+        row[k:] = [x * (j - k) / (j + k + 2) for j, x in enumerate(row[k:], k)]
+        entries += row
+    return arb_mat(rows, terms, entries)
+
+
+def _short_gramian(step: arb_mat, C: arb_mat, reach: arb) -> arb_mat:
+    """∫₀¹ as Σ (2k + 1) Z_kᵀZ_k, where Z_k is the k-th Legendre moment of C e^(step·t).
+
+    The moments come from the Taylor blocks C step^j / j!. They enter squared, so the sum over k
+    stops at half the precision.
+    """
+    size, outputs, log_reach = step.nrows(), C.nrows(), log2_magnitude(reach)
+    terms, rows = (_terms_needed(log_reach, current_bits() / part) for part in (1, 2))
     block, entries = C, C.entries()
-    for k in range(1, terms):
-        block = block * step / k
+    for j in range(1, terms):
+        block = block * step / j
         entries += block.entries()
-    mixed = arb_mat.hilbert(terms, terms) * arb_mat(terms, outputs * size, entries)
-    stacked, weighted = (arb_mat(terms * outputs, size, x) for x in (entries, mixed.entries()))
-    # With r = ‖step‖, the series is at most ‖C‖e^r, and its tail r^K/K! of that.
-    tail = 3 * (frobenius(C) * reach.exp()) ** 2 * reach**terms / arb.fac_ui(terms)
-    error = np.full(size * size, arb(0, tail.abs_upper()), dtype=object).tolist()
-    return stacked.transpose() * weighted + arb_mat(size, size, error)
+    moments = entries_of(_legendre_moments(rows, terms) * arb_mat(terms, outputs * size, entries))
+    weighted = moments * np.arange(1, 2 * rows, 2).astype(object)[:, None]
+    left, right = (ball_matrix(x.reshape(-1, size)) for x in (moments, weighted))
+    # The series is at most ‖C‖e^r for r = ‖step‖, and its tail from K on r^K/K! of that. No
+    # polynomial of lower degree is nearer to it than its Legendre sum.
+    tails = [reach**count / arb.fac_ui(count) for count in (terms, rows)]
+    error = (frobenius(C) * reach.exp()) ** 2 * (3 * tails[0] + tails[1] * tails[1])
+    return left.transpose() * right + arb_mat(size, size, [arb(0, error.abs_upper())] * size**2)

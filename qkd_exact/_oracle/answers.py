@@ -20,7 +20,7 @@ from .._model.surds import Surd
 from .._model.tolerance import read_fraction
 
 FLOAT_DIGITS = 16
-LOOSEST_DIGITS = 8
+_LOOSEST_DIGITS = 8
 _EXACT_DIGITS = 70
 # A fraction shorter than this is meant exactly, and a longer one stands for so many digits.
 _SHORT_FRACTION_DIGITS = 12
@@ -37,7 +37,7 @@ class Answer(NamedTuple):
     def tolerance(self, given: Any) -> fmpq:
         """10^−(3d/4 − 3) for d digits, which is 1e-9 for float64, and never looser than 1e-8."""
         if given is None:
-            return fmpq(1, 10) ** max(LOOSEST_DIGITS, 3 * self.digits // 4 - 3)
+            return fmpq(1, 10) ** max(_LOOSEST_DIGITS, 3 * self.digits // 4 - 3)
         if not (value := read_fraction(given, "tolerance")):
             raise InputError("the tolerance of a verdict must be positive")
         return value
@@ -92,5 +92,5 @@ def read_answer(value: Any, key: str) -> Answer:
         fault = f"{key} has an entry that is not a finite number"
     elif entries.im is not None and entries.im.any():
         fault = f"{key} must be real, but it has an imaginary part"
-    short = scope.digits < LOOSEST_DIGITS
+    short = scope.digits < _LOOSEST_DIGITS
     return Answer(entries.re, _EXACT_DIGITS if scope.exact and short else scope.digits, fault)

@@ -101,7 +101,7 @@ def make_case(family: str, seed: int) -> Case:
 def is_beyond_float64(result: Decomposition) -> bool:
     """Judged in multiple precision from a reference result, so that it is the same everywhere."""
     co, df, qnd = result.dimensions
-    overlaps = [x.kept for x in result.certificate.decisions if x.name == "overlap" and x.rank]
+    overlaps = [x.kept for x in result.certificate.decisions if x.name == "overlap" and x.kept]
     if result.condition_number > _LARGEST_CONDITION or any(x < _LEAST_OVERLAP for x in overlaps):
         return True
     if not co and not qnd:

@@ -7,7 +7,7 @@ from flint import arb, fmpq
 
 from .._base import limits
 from .._base.layout import UNOBSERVABLE, Array, block_columns, times_j
-from .._base.numbers import entries_of, log2_magnitude, mapped
+from .._base.numbers import log2_magnitude, mapped
 from .._base.precision import bits_for, current_bits, working_bits
 from .._certificate.norms import dot, norm, pseudo_inverse
 from .._exact.structure import prove_structure
@@ -48,11 +48,10 @@ class Truth:
         size = max((abs(x) for x in peaks.tolist() if x > -math.inf), default=0)
         return bits_for(self.digits) + 64 + self._guard + 8 * math.ceil(size)
 
-    def _bases(self) -> tuple[Array, Array]:
+    def bases(self) -> tuple[Array, Array]:
         """Balls around bases of N and R_cō."""
         if self._proof is not None:
-            hidden, conjugate = self._proof.unobservable, self._proof.conjugate
-            return entries_of(hidden.balls()).T, entries_of(conjugate.balls()).T
+            return self._proof.bases()
         T = mapped(arb.mid, self._result._balls("T"))
         return T[:, block_columns(self.dimensions, UNOBSERVABLE)], T[:, : self.dimensions.qnd]
 
@@ -63,7 +62,7 @@ class Truth:
 
     def outside(self, name: str, vectors: Array) -> Array:
         """The part of the vectors outside a subspace, up to an orthogonal map."""
-        hidden, conjugate = self._bases()
+        hidden, conjugate = self.bases()
 
         def along(basis: Array, columns: Array) -> Array:
             return dot(basis, dot(pseudo_inverse(basis), columns))

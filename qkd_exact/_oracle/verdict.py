@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from flint import arb
+
 from .._base.layout import Dimensions
-from .._base.numbers import Number, short_text
+from .._base.numbers import Number, estimate, rounded_up, short_text
 
 
 class Reason(NamedTuple):
@@ -20,6 +22,10 @@ class Reason(NamedTuple):
         if self.size is None:
             return self.message
         return f"{self.message}: {short_text(self.size)}, where {short_text(self.limit)} is allowed"
+
+
+def exceeded(name: str, message: str, block: str | None, size: arb, limit: arb) -> Reason:
+    return Reason(name, message, block, rounded_up(size), estimate(limit))
 
 
 @dataclass(frozen=True)

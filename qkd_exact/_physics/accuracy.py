@@ -21,9 +21,9 @@ def meaningful(result: Decomposition, key: str) -> Array:
     balls = result._balls(key)
     if result.tolerance is None:
         error = arb(1, (arb(10) ** (1 - result._entry_digits)).abs_upper())
-        return balls * error
+        return np.asarray(balls * error)
     level = max(to_ball(result.tolerance), arb(2.0**-50) if result.digits is None else arb(0))
     if key == "T":
         radii = [level * norm(column) for column in balls.T]
         return balls + mapped(lambda r: arb(0, r.abs_upper()), np.array(radii, dtype=object))
-    return balls + arb(0, (level * norm(balls)).abs_upper())
+    return np.asarray(balls + arb(0, (level * norm(balls)).abs_upper()))

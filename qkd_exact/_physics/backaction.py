@@ -21,7 +21,7 @@ _SAMPLES = 12
 
 
 class Transfer(NamedTuple):
-    """`input` and `output` are "q" or "p"; channels count from 1. `proved` marks exact arithmetic."""
+    """Quadratures are "q" or "p", and channels count from 1. `proved` marks exact arithmetic."""
 
     input: str
     input_channel: int
@@ -83,7 +83,7 @@ def _zero_exactly(system: System, order: int) -> tuple[Array, bool]:
 
 @np.errstate(over="ignore", invalid="ignore")
 def _zero_within(system: System, tolerance: float) -> Array:
-    """Where the transfer function, beside each resonance, is no more than the tolerance explains."""
+    """Where the transfer function beside each resonance is within what the tolerance explains."""
     H, C, D = system._data.floats
     units, level = system._data.units, 10 * max(tolerance, 2.0**-50 * system.modes)
     H, C = np.ldexp(H, units + units[:, None]), np.ldexp(C, units)

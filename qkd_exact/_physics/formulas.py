@@ -12,6 +12,8 @@ from .._base.numbers import estimate, log2_magnitude, short_text
 from .._base.precision import digits_for
 
 _DECIMAL_DIGITS = 10
+# A formula that must fit a line keeps this many terms and digits.
+_LINE_WIDTH, _BRIEF_TERMS, _BRIEF_DIGITS = 68, 3, 5
 _LARGEST_DENOMINATOR = 10**6
 _LARGEST_SQUARE = 10**12
 
@@ -81,9 +83,9 @@ def decimal(ball: arb, digits: int = _DECIMAL_DIGITS) -> Math:
     return Math(text, re.sub(r"e(-?\d+)", r" \\times 10^{\1}", text))
 
 
-def _magnitude(ball: arb, square: Fraction | None) -> Math:
+def _magnitude(ball: arb, square: Fraction | None, digits: int) -> Math:
     if square is None:
-        return decimal(ball if ball > 0 else -ball)
+        return decimal(ball if ball > 0 else -ball, digits)
     return _over(_root(square.numerator), square.denominator, False)
 
 
@@ -101,27 +103,27 @@ def _sum(parts: Sequence[tuple[bool, Math]]) -> Math:
     return Math(joined(0), joined(1))
 
 
-def combination(terms: Sequence[Term], most: int | None = None) -> Math:
-    """Σ coefficient·symbol, with the `most` largest terms spelt out.
+def combination(terms: Sequence[Term], brief: bool = False) -> Math:
+    """Σ coefficient·symbol. With `brief`, a long sum is cut to its largest terms.
 
     A term that is left out, because it is below its own accuracy or for room, is still mentioned.
     """
     present = [term for term in terms if term.coefficient.mid() != 0]
     faint = [term for term in present if term.coefficient.contains(0)]
     shown = [term for term in present if not term.coefficient.contains(0)]
-    if most is not None and len(shown) > most:
-        largest = sorted(shown, key=lambda term: -log2_magnitude(term.coefficient))[:most]
-        head = _spelt([term for term in shown if any(term is x for x in largest)])
-        rest = f"{len(present) - most} more"
+    whole = _spelt(shown[: _LINE_WIDTH if brief else None], _DECIMAL_DIGITS)
+    if brief and len(whole.text) > _LINE_WIDTH and len(shown) > _BRIEF_TERMS:
+        order = sorted(range(len(shown)), key=lambda k: -log2_magnitude(shown[k].coefficient))
+        head = _spelt([shown[k] for k in sorted(order[:_BRIEF_TERMS])], _BRIEF_DIGITS)
+        rest = f"{len(present) - _BRIEF_TERMS} more"
         return Math(f"{head.text} + … ({rest})", rf"{head.latex} + \dots\ (\text{{{rest}}})")
-    whole = _spelt(shown)
     if not faint:
         return whole
     size = decimal(arb(short_text(estimate(max(abs(x.coefficient.mid()) for x in faint)), 1)))
     return Math(f"{whole.text} + O({size.text})", f"{whole.latex} + O({size.latex})")
 
 
-def _spelt(terms: Sequence[Term]) -> Math:
+def _spelt(terms: Sequence[Term], digits: int) -> Math:
     if not terms:
         return Math("0", "0")
     signs = [bool(term.coefficient < 0) for term in terms]
@@ -130,7 +132,7 @@ def _spelt(terms: Sequence[Term]) -> Math:
     common = math.lcm(*(square.denominator for square in known))
     if len(known) < len(terms) or common * max(known) > _LARGEST_SQUARE:
         parts = [
-            _times(_magnitude(x.coefficient, s), x.symbol)
+            _times(_magnitude(x.coefficient, s, digits), x.symbol)
             for x, s in zip(terms, squares, strict=True)
         ]
         return _sum(list(zip(signs, parts, strict=True)))

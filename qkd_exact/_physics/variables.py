@@ -41,13 +41,13 @@ def _symbol(letter: str, mode: str, dagger: bool = False, imaginary: bool = Fals
 class Speller:
     """Formulas on demand, because a report shows few of a large system's variables."""
 
-    def __init__(self, result: Decomposition, ladder: bool, most_terms: int | None = None) -> None:
+    def __init__(self, result: Decomposition, ladder: bool, brief: bool = False) -> None:
         if ladder and result.status != "nearby":
             # A tiny coefficient of a† is a difference between large ones of q and p.
             needed = min(10 + digits_for(2 * data_height(result.system)), limits.DIGITS)
             if needed > result._entry_digits:
                 result = decompose(result.system, needed, tolerance=0)
-        self.result, self.ladder, self.most_terms = result, ladder, most_terms
+        self.result, self.ladder, self.brief = result, ladder, brief
         with result_precision(result):
             self.rows = times_j_bar(result.dimensions, times_j(meaningful(result, "T")).T)
         self.at = block_slices(result.dimensions)
@@ -69,7 +69,7 @@ class Speller:
         names = self.result.system.mode_names
         if not self.ladder:
             symbols = [_symbol(letter, name) for letter in "qp" for name in names]
-            return combination(list(map(Term, real, symbols)), self.most_terms)
+            return combination(list(map(Term, real, symbols)), self.brief)
         (uq, up), (vq, vp) = (np.split(x * arb(2).rsqrt(), 2) for x in (real, imaginary))
         parts = {
             (False, False): uq + vp,
@@ -87,7 +87,7 @@ class Speller:
             for k, name in enumerate(names)
             for kind, x in parts.items()
         ]
-        return combination(terms, self.most_terms)
+        return combination(terms, self.brief)
 
 
 def named_variables(result: Decomposition, ladder: bool) -> Variables:

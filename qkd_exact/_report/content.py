@@ -15,7 +15,7 @@ from .._physics.variables import Speller
 from .._solvers.result import Decomposition
 
 # A default report fits a screen.
-_VARIABLES, _TERMS, _FREQUENCIES = 2, 4, 5
+_VARIABLES, _FREQUENCIES = 2, 3
 _MEANINGS = {
     "proved": "exact ranks give the dimensions",
     "numerical": "a clear gap held at doubled precision",
@@ -43,7 +43,7 @@ def _counted(count: int, noun: str) -> str:
 
 def sections(result: Decomposition, ladder: bool, full: bool) -> list[list[Row]]:
     """Meaning first, then the evidence."""
-    speller = Speller(result, ladder, None if full else _TERMS)
+    speller = Speller(result, ladder, not full)
     most = result.system.modes if full else _VARIABLES
     meaning = [*_qnd_rows(result, speller, most), *_df_rows(result, speller, most, full)]
     if not meaning:
@@ -67,7 +67,7 @@ def _qnd_rows(result: Decomposition, speller: Speller, most: int) -> Iterator[Ro
         yield _row("QND variable" + f" X{k + 1}" * (count > 1), speller.variable("qnd", k))
         yield _row("  its conjugate", speller.variable("conjugate", k))
         with result_precision(result):
-            rate = combination(list(map(Term, drift[k], names)), speller.most_terms)
+            rate = combination(list(map(Term, drift[k], names)), speller.brief)
         equation = Math(
             f"d{names[k].text}/dt = {rate.text}", rf"\dot {names[k].latex} = {rate.latex}"
         )
@@ -100,10 +100,10 @@ def _df_rows(result: Decomposition, speller: Speller, most: int, full: bool) -> 
         shown = [_frequency(value) for value in values[: None if full else _FREQUENCIES]]
     parts: list[str | Math] = [x for formula in shown for x in (", ", formula)][1:]
     parts += [", …"] * (len(shown) < len(values))
-    parts += [" (complex means unstable)"] * any(z.imag.mid() != 0 for z in values)
-    if result.dimensions.qnd:
-        parts.append(f"; {'' if qnd_drives_df(result) else 'not '}driven by the QND variables")
+    parts += [" (unstable)"] * any(z.imag.mid() != 0 for z in values)
     yield _row(f"Decoherence-free frequenc{'y' if len(values) == 1 else 'ies'}", *parts)
+    if result.dimensions.qnd:
+        yield _row("  driven by the QND variables", "yes" if qnd_drives_df(result) else "no")
 
 
 def _backaction_rows(result: Decomposition, full: bool) -> Iterator[Row]:

@@ -71,7 +71,7 @@ def certified(result: Decomposition, proof: Proof | None = None, guard: int = 0)
         bounds = residual_bounds(given, claimed, result.dimensions, result.orthogonal)
     if proof is not None:
         with working_bits(bits + guard):
-            bases = (entries_of(x.balls()).T for x in (proof.unobservable, proof.conjugate))
+            bases = proof.bases()
             bounds |= subspace_bounds(claimed["T"], result.dimensions, *bases, bounds["symplectic"])
     rounded = {name: rounded_up(bound) for name, bound in bounds.items()}
     return replace(result, certificate=replace(result.certificate, bounds=rounded))

@@ -27,7 +27,7 @@ from .orthogonality import check_orthogonal
 from .result import Decomposition
 
 _REMEDY = "; use the reference path (decompose, or no --float64), or set another tolerance"
-_NOT_CANONICAL = "In these units float64 cannot form the best-conditioned T; this T is the one of balanced units."
+_NOT_CANONICAL = "In these units, float64 cannot form the best-conditioned T; this is another."
 
 
 def decompose_float64(
@@ -35,8 +35,8 @@ def decompose_float64(
 ) -> Decomposition:
     """The decomposition of a system within `tolerance` of the data, as numpy arrays.
 
-    The default tolerance is 32·n·u for n modes, where u is the unit roundoff of float64, or of
-    the data if that is coarser. A decision that is too close raises UndecidedError.
+    The default tolerance is 32·n·u + 2·n²·2⁻⁵³ for n modes, where u is the unit roundoff of
+    float64, or of the data if that is coarser. A decision that is too close raises UndecidedError.
     """
     precision = checked_system(system).precision
     finest = Tolerance.default(precision and FLOAT64_BITS, system.modes)

@@ -50,7 +50,7 @@ def data_height(system: System) -> int:
 def basis_range(proof: Proof) -> int:
     """The bits between the largest and the smallest entry of the exact bases."""
     with working_bits(64):
-        entries = [x for b in (proof.unobservable, proof.conjugate) for x in b.balls().entries()]
+        entries = [x for basis in proof.bases() for x in basis.flat]
     logs = [log2_magnitude(x) for x in entries if x.mid() != 0]
     return math.ceil(max(logs) - min(logs)) if logs else 0
 
@@ -78,7 +78,7 @@ class LiteralSolver:
         """The k-th Taylor block is of size 1/k!, and the Gramian holds its square."""
         rank = self.least_rank if self.proof else 2 * self.system.modes
         depth = math.ceil(rank / max(2 * self.system.channels, 1))
-        return 2 * math.lgamma(depth + 1) / math.log(2) + 3 * depth + 10
+        return 2 * math.lgamma(depth + 1) / math.log(2) + 7 * depth + 24
 
     def solve(self, digits: int) -> Decomposition:
         target = bits_for(entry_digits(digits, arb(1))) + self.fine_bits

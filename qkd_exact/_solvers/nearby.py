@@ -2,14 +2,12 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
 
 from flint import arb, arb_mat, fmpq
 
 from .._base.errors import UndecidedError
 from .._base.layout import UNOBSERVABLE, Dimensions, block_columns, times_j, times_j_bar
 from .._base.numbers import (
-    Number,
     ball_matrix,
     entries_of,
     estimate,
@@ -18,22 +16,15 @@ from .._base.numbers import (
     short_text,
 )
 from .._base.precision import bits_for, digits_for, working_bits
-from .._base.records import RankDecision
 from .._certificate.backward import backward_error_bound
 from .._certificate.norms import scattering_defect
 from .._exact.structure import observable_dimension_bound, prove_structure
-from .._float64.bases import without_noise
-from .._float64.dynamics import in_range
-from .._float64.records import UNIT_ROUNDOFF, Structure
-from .._float64.structure import find_structure
-from .._model.rounding import FLOAT64_BITS, default_tolerance
 from .._model.system import System
 from .._model.tolerance import Tolerance
 from .._numerics.bases import kalman_transformation, split_subspaces
-from .._numerics.dense import columns, frobenius, identity, log2_norm, multiply, shifted
-from .._numerics.dynamics import balanced_pair
-from .._numerics.modes import modes_by_visibility, real_span
+from .._numerics.dense import columns, identity, log2_norm, multiply, shifted
 from .assembly import assembled, certified, entry_digits, system_balls
+from .candidates import Candidate, find_candidate
 from .literal import Progress
 from .pipeline import SAFETY, Frame, unit_spread
 from .result import Decomposition, entry_bits
@@ -44,25 +35,14 @@ _LITERAL_MODES = 12
 _POLISHING_STEPS = 40
 
 
-class Candidate(NamedTuple):
-    """A structure, with a basis of N in balanced units that has it approximately."""
-
-    dimensions: Dimensions
-    orthogonal: bool
-    hidden: arb_mat
-    widening: float
-    decisions: tuple[RankDecision, ...]
-    spectrum: tuple[Number, ...]
-
-
 def decompose_nearby(
     system: System, digits: int, tolerance: Tolerance, horizon: fmpq | None, progress: Progress
 ) -> Decomposition:
     progress("nearest structure")
     try:
-        candidate = _candidate(system, tolerance)
+        candidate = find_candidate(system, tolerance)
         progress("exact structure and certificate")
-        result = certify_candidate(system, candidate, digits, tolerance)
+        result = _certified_candidate(system, candidate, digits, tolerance)
     except UndecidedError as error:
         raise UndecidedError(f"{error}{_REMEDY}") from None
     progress("structure of the literal data")
@@ -73,126 +53,53 @@ def decompose_nearby(
     )
 
 
-def _candidate(system: System, tolerance: Tolerance) -> Candidate:
-    if system.modes and (
-        tolerance.value < default_tolerance(FLOAT64_BITS, system.modes)
-        or not in_range(system._data)
-    ):
-        return _fine_candidate(system, tolerance)
-    return float_candidate(find_structure(system._data, tolerance))
-
-
-def float_candidate(found: Structure) -> Candidate:
-    def short(value: float | None) -> Number:
-        return None if value is None else estimate(arb(float(value)))
-
-    hidden = found.balanced_T[:, block_columns(found.dimensions, UNOBSERVABLE)]
-    return Candidate(
-        found.dimensions,
-        found.orthogonal,
-        ball_matrix(without_noise(hidden, 4 * UNIT_ROUNDOFF)),
-        found.widening,
-        tuple(RankDecision(x.name, x.rank, *map(short, x[2:])) for x in found.decisions),
-        tuple(map(short, found.spectrum)),
-    )
-
-
-def _fine_candidate(system: System, tolerance: Tolerance) -> Candidate:
-    """The float64 path's search, without its refinement, for tolerances that float64 lacks."""
-    data = system._data
-    with working_bits(64):
-        bits = 4 * (math.ceil(-log2_magnitude(arb(tolerance.value))) + 2 * SAFETY)
-    with working_bits(bits + 4 * unit_spread(data)):
-        level = arb(tolerance.value).mid()
-        F, C = balanced_pair(data, log2_magnitude(level))
-        if (rate := frobenius(F)) > 0:
-            F /= rate
-        modes = modes_by_visibility(F, C)
-        seen = [mode.visibility for mode in modes]
-        count = sum(x <= level for x in seen)
-        sides = seen[count] if count < len(seen) else None, seen[count - 1] if count else None
-        decisions = [_clear_decision("visibility", len(seen) - count, level, *sides, tolerance)]
-        try:
-            hidden = real_span(modes[:count], len(seen))
-            split = split_subspaces(hidden, level * level)
-            given = split_subspaces(
-                shifted(hidden, data.units[:, None]), arb(0), split.dimensions.df
-            )
-        except ZeroDivisionError as error:
-            raise UndecidedError(f"the hidden modes cannot be separated: {error}") from None
-        pivots, remainder = split.pairing.values, split.pairing.remainder
-        cosine = pivots[-1].sqrt() if pivots else None
-        dropped = None if remainder is None else remainder.sqrt()
-        decisions.append(_clear_decision("pairing", len(pivots), level, cosine, dropped, tolerance))
-        orthogonal = bool(given.overlap <= level) or not (
-            split.dimensions.co and split.dimensions.df
-        )
-        if split.dimensions.co and split.dimensions.df:
-            sides = (None, given.overlap) if orthogonal else (given.overlap, None)
-            decisions.append(
-                _clear_decision("overlap", int(not orthogonal), level, *sides, tolerance)
-            )
-        widening = tolerance.widening(1 if cosine is None else float(cosine))
-        spectrum = tuple(map(estimate, seen))
-    return Candidate(split.dimensions, orthogonal, hidden, widening, tuple(decisions), spectrum)
-
-
-def _clear_decision(
-    name: str, rank: int, level: arb, kept: arb | None, dropped: arb | None, tolerance: Tolerance
-) -> RankDecision:
-    # Without refinement, a zero can look larger than it is.
-    if kept is not None and not kept > level * tolerance.margin**2:
-        raise UndecidedError(
-            f"the {name} decision is too close: a value of {short_text(estimate(kept))} "
-            f"against the tolerance of {short_text(estimate(level))}"
-        )
-    sides = (None if x is None else estimate(x) for x in (kept, dropped))
-    return RankDecision(name, rank, estimate(level), *sides)
-
-
-def certify_candidate(
+def _certified_candidate(
     system: System, candidate: Candidate, digits: int, tolerance: Tolerance
 ) -> Decomposition:
-    """The result for a system that has the candidate's structure exactly, if one is near enough."""
+    """The result for a system with exactly the candidate's structure, if one is near enough."""
     data, spread = system._data, unit_spread(system._data)
     with working_bits(64):
         allowed = arb(tolerance.value) * candidate.widening
         floor = (arb(tolerance.value) * int(tolerance.noisy)).mid()
     # The bound is taken in balanced units, and must resolve much less than the tolerance.
-    wanted = max(digits, digits_for(-log2_magnitude(allowed)) + 6) + digits_for(3 * spread)
-    accuracy = bits_for(wanted) + 4 * SAFETY + 4 * spread
+    least = max(digits, digits_for(-log2_magnitude(allowed)) + 6) + digits_for(3 * spread)
+    for wanted in (least, 3 * least):
+        result = _exact_result(system, candidate, digits, wanted)
+        with working_bits(entry_bits(result._entry_digits) + 2 * spread):
+            given = system_balls(system)
+            error = backward_error_bound(
+                given["H"],
+                given["C"],
+                result._balls("T"),
+                result.dimensions,
+                result.orthogonal,
+                data.units,
+                data.h_from_drift,
+                floor,
+            )
+            if error <= allowed:
+                return replace(
+                    result,
+                    tolerance=rounded_up(allowed),
+                    backward_error=rounded_up(max(error, scattering_defect(given["D"]).upper())),
+                    _spectrum=candidate.spectrum,
+                )
+    raise UndecidedError(
+        f"the nearest system found with {result.dimensions} is {short_text(rounded_up(error))} "
+        f"away, and the tolerance is {short_text(estimate(allowed))}"
+    )
+
+
+def _exact_result(system: System, candidate: Candidate, digits: int, wanted: int) -> Decomposition:
+    """A result that claims `digits`, and holds `wanted`."""
+    accuracy = bits_for(wanted) + 4 * SAFETY + 4 * unit_spread(system._data)
     while True:
         frame = _exact_frame(system, candidate, accuracy)
         stored = entry_digits(wanted, frame.condition)
         if frame.accuracy >= bits_for(stored) + SAFETY:
-            break
+            result = certified(assembled(system, frame, "nearby", digits, stored))
+            return replace(result, working_digits=digits_for(accuracy))
         accuracy += bits_for(stored) + 2 * SAFETY - math.floor(frame.accuracy)
-    result = certified(assembled(system, frame, "nearby", digits, stored))
-    with working_bits(entry_bits(stored) + 2 * spread):
-        given = system_balls(system)
-        error = backward_error_bound(
-            given["H"],
-            given["C"],
-            result._balls("T"),
-            frame.dimensions,
-            frame.orthogonal,
-            data.units,
-            data.h_from_drift,
-            floor,
-        )
-        if not error <= allowed:
-            raise UndecidedError(
-                f"the nearest system found with {frame.dimensions} is {short_text(rounded_up(error))} "
-                f"away, and the tolerance is {short_text(estimate(allowed))}"
-            )
-        backward_error = rounded_up(max(error, scattering_defect(given["D"]).abs_upper()))
-    return replace(
-        result,
-        working_digits=digits_for(accuracy),
-        tolerance=rounded_up(allowed),
-        backward_error=backward_error,
-        _spectrum=candidate.spectrum,
-    )
 
 
 def _exact_frame(system: System, candidate: Candidate, accuracy: int) -> Frame:

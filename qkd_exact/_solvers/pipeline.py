@@ -6,9 +6,9 @@ from typing import NamedTuple
 from flint import arb, arb_mat, fmpq
 
 from .._base.layout import Dimensions
-from .._base.numbers import estimate, log2_magnitude
+from .._base.numbers import log2_magnitude
 from .._base.precision import working_bits
-from .._base.records import RankDecision
+from .._base.records import RankDecision, rank_decision
 from .._model.data import Data
 from .._numerics.bases import kalman_transformation, split_subspaces
 from .._numerics.cholesky import pivoted_cholesky
@@ -64,7 +64,7 @@ def unobservable_subspace(data: Data, horizon: fmpq, bits: int, threshold: fmpq 
         dropped = None if factor.remainder is None else factor.remainder / largest
         loss = 0.0 if kept is None else -log2_magnitude(kept)
         floor = max(log2_magnitude(x) for x in (noise, dropped) if x is not None)
-        decision = _decision("gramian", len(factor.pivots), level, kept, dropped)
+        decision = rank_decision("gramian", len(factor.pivots), level, kept, dropped)
     accuracy = -floor - loss - SAFETY
     with working_bits(math.ceil(accuracy) + 2 * SAFETY):
         basis = shifted(factor.kernel(), data.units[:, None])
@@ -86,16 +86,9 @@ def kalman_frame(
         pivots, remainder = split.pairing.values, split.pairing.remainder
         kept = pivots[-1].sqrt() if pivots else None
         dropped = None if remainder is None else remainder.sqrt()
-        decisions = [_decision("pairing", len(pivots), level, kept, dropped)]
+        decisions = [rank_decision("pairing", len(pivots), level, kept, dropped)]
         if split.dimensions.co and split.dimensions.df:
             sides = (None, split.overlap) if orthogonal else (split.overlap, None)
-            decisions.append(_decision("overlap", int(not orthogonal), level, *sides))
+            decisions.append(rank_decision("overlap", int(not orthogonal), level, *sides))
     accuracy -= 3 * log2_magnitude(condition)
     return Frame(split.dimensions, orthogonal, T, condition, accuracy, tuple(decisions))
-
-
-def _decision(
-    name: str, rank: int, level: arb, kept: arb | None, dropped: arb | None
-) -> RankDecision:
-    sides = (None if x is None else estimate(x) for x in (kept, dropped))
-    return RankDecision(name, rank, estimate(level), *sides)

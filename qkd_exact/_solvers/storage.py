@@ -30,8 +30,7 @@ class _Signed(str):
 
 
 def _spelling(is_float: bool) -> Callable[[Number | None], str | None]:
-    write = (lambda x: repr(float(x))) if is_float else short_text
-    return lambda number: None if number is None else write(number)
+    return lambda x: None if x is None else repr(float(x)) if is_float else short_text(x)
 
 
 def result_document(result: Decomposition) -> dict[str, Any]:
@@ -70,7 +69,7 @@ def result_document(result: Decomposition) -> dict[str, Any]:
 
 
 def load_result(source: FilePath | Mapping[str, Any]) -> Decomposition:
-    """Read a result that `save` or `--json` wrote. Its claims are read, not checked: `verify` does."""
+    """Read a result that `save` or `--json` wrote. `verify_answer` checks its claims."""
     if isinstance(source, Mapping):
         return restored(source)
     with located("standard input" if source == "-" else str(source)):

@@ -1,0 +1,120 @@
+"""The search for a structure within a tolerance, in float64 or beyond it."""
+
+import math
+from typing import NamedTuple
+
+from flint import arb, arb_mat
+
+from .._base.errors import UndecidedError
+from .._base.layout import UNOBSERVABLE, Dimensions, block_columns
+from .._base.numbers import (
+    Number,
+    ball_matrix,
+    estimate,
+    log2_magnitude,
+    short_text,
+)
+from .._base.precision import working_bits
+from .._base.records import RankDecision, rank_decision
+from .._float64.bases import without_noise
+from .._float64.dynamics import in_range
+from .._float64.records import UNIT_ROUNDOFF, Structure
+from .._float64.structure import find_structure
+from .._model.rounding import FLOAT64_BITS, default_tolerance
+from .._model.system import System
+from .._model.tolerance import Tolerance
+from .._numerics.bases import split_subspaces
+from .._numerics.dense import frobenius, shifted
+from .._numerics.dynamics import balanced_pair
+from .._numerics.modes import modes_by_visibility, real_span
+from .pipeline import SAFETY, unit_spread
+
+
+class Candidate(NamedTuple):
+    """A structure, with a basis of N in balanced units that has it approximately."""
+
+    dimensions: Dimensions
+    orthogonal: bool
+    hidden: arb_mat
+    widening: float
+    decisions: tuple[RankDecision, ...]
+    spectrum: tuple[Number, ...]
+
+
+def find_candidate(system: System, tolerance: Tolerance) -> Candidate:
+    if system.modes and (
+        tolerance.value < default_tolerance(FLOAT64_BITS, system.modes)
+        or not in_range(system._data)
+    ):
+        return _fine_candidate(system, tolerance)
+    return _float_candidate(find_structure(system._data, tolerance))
+
+
+def _float_candidate(found: Structure) -> Candidate:
+    def short(value: float | None) -> Number:
+        return None if value is None else estimate(arb(float(value)))
+
+    hidden = found.balanced_T[:, block_columns(found.dimensions, UNOBSERVABLE)]
+    return Candidate(
+        found.dimensions,
+        found.orthogonal,
+        ball_matrix(without_noise(hidden, 4 * UNIT_ROUNDOFF)),
+        found.widening,
+        tuple(RankDecision(x.name, x.rank, *map(short, x[2:])) for x in found.decisions),
+        tuple(map(short, found.spectrum)),
+    )
+
+
+def _fine_candidate(system: System, tolerance: Tolerance) -> Candidate:
+    """The float64 path's search, without its refinement, for tolerances that float64 lacks."""
+    data = system._data
+    with working_bits(64):
+        bits = 4 * (math.ceil(-log2_magnitude(arb(tolerance.value))) + 2 * SAFETY)
+    with working_bits(bits + 4 * unit_spread(data)):
+        level = arb(tolerance.value).mid()
+        F, C = balanced_pair(data, log2_magnitude(level))
+        if (rate := frobenius(F)) > 0:
+            F /= rate
+        modes = modes_by_visibility(F, C)
+        seen = [mode.visibility for mode in modes]
+        count = sum(x <= level for x in seen)
+        sides = seen[count] if count < len(seen) else None, seen[count - 1] if count else None
+        decisions = [_clear_decision("visibility", len(seen) - count, level, sides, tolerance)]
+        try:
+            hidden = real_span(modes[:count], len(seen))
+            split = split_subspaces(hidden, level * level)
+            given = split_subspaces(
+                shifted(hidden, data.units[:, None]), arb(0), split.dimensions.df
+            )
+        except ZeroDivisionError as error:
+            raise UndecidedError(f"the hidden modes cannot be separated: {error}") from None
+        pivots, remainder = split.pairing.values, split.pairing.remainder
+        cosine = pivots[-1].sqrt() if pivots else None
+        dropped = None if remainder is None else remainder.sqrt()
+        decisions.append(
+            _clear_decision("pairing", len(pivots), level, (cosine, dropped), tolerance)
+        )
+        orthogonal = bool(given.overlap <= level) or not (
+            split.dimensions.co and split.dimensions.df
+        )
+        if split.dimensions.co and split.dimensions.df:
+            sides = (None, given.overlap) if orthogonal else (given.overlap, None)
+            decisions.append(
+                _clear_decision("overlap", int(not orthogonal), level, sides, tolerance)
+            )
+        widening = tolerance.widening(1 if cosine is None else float(cosine))
+        spectrum = tuple(map(estimate, seen))
+    return Candidate(split.dimensions, orthogonal, hidden, widening, tuple(decisions), spectrum)
+
+
+def _clear_decision(
+    name: str, rank: int, level: arb, sides: tuple[arb | None, arb | None], tolerance: Tolerance
+) -> RankDecision:
+    kept = sides[0]
+    # Without refinement, a zero can look larger than it is.
+    if kept is not None and not kept > level * tolerance.margin**2:
+        raise UndecidedError(
+            f"the {name} decision is too close: a value of {short_text(estimate(kept))} "
+            f"against the tolerance of {short_text(estimate(level))}"
+        )
+    return rank_decision(name, rank, level, *sides)

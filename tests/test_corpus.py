@@ -1,0 +1,152 @@
+import json
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import jsonschema
+import numpy as np
+import pytest
+from support import named, structure_by_fractions
+
+import qkd_exact as qk
+from qkd_exact import corpus
+from qkd_exact._oracle import comparison
+from qkd_exact._oracle.corpus_files import family_text
+from qkd_exact.generators import FAMILIES
+
+FOLDER = corpus.corpus_directory()
+SCHEMA = json.loads((FOLDER / "schema.json").read_text())
+
+
+def test_size_and_selection():
+    cases = corpus.cases()
+    assert len({case.name for case in cases}) == len(cases) >= 500
+    assert sum(path.stat().st_size for path in FOLDER.iterdir()) < 4e6
+    assert {x.modes for x in corpus.cases("dense", max_modes=2)} == {2}
+    assert all(x.beyond_float64 for x in corpus.cases(beyond_float64=True))
+    with pytest.raises(qk.InputError, match="did you mean 'chains'"):
+        corpus.cases("chain")
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_each_file_is_valid_and_regenerates_byte_for_byte(family):
+    content = (FOLDER / f"{family}.json").read_bytes()
+    jsonschema.validate(json.loads(content), SCHEMA)
+    assert family_text(family).encode() == content
+
+
+def test_the_schema_refuses_a_damaged_case():
+    document = json.loads((FOLDER / "physical.json").read_bytes())
+    document["cases"][0]["system"]["H"][0][0] = "pi"
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(document, SCHEMA)
+
+
+def test_the_stored_structure_holds_by_independent_ranks():
+    rational = [x for x in corpus.cases(max_modes=4) if "sqrt" not in str(x.document)]
+    assert len(rational) > 300
+    for case in rational:
+        assert structure_by_fractions(case.document) == (case.dimensions, case.orthogonal), case
+
+
+def test_a_short_campaign(cli, tmp_path):
+    done = cli("crosscheck", "--count", 28, "--seed", 3, "--jobs", 2, "--output", tmp_path)
+    assert done.status == 0 and "28/28" in done.err
+    assert done.out.splitlines()[-1].replace(" ", "").startswith("|total|28|")
+    assert len((tmp_path / "fresh-28-seed-3.jsonl").read_text().splitlines()) == 28
+
+
+def test_a_wrong_answer_fails_the_run_and_is_saved(cli, tmp_path, monkeypatch):
+    def all_co(system):
+        return replace(qk.decompose_float64(system), dimensions=qk.Dimensions(system.modes, 0, 0))
+
+    monkeypatch.setattr(comparison, "decompose_float64", all_co)
+    done = cli("crosscheck", "--count", 3, "--jobs", 1, "--output", tmp_path)
+    assert done.status == 1 and "misses true structure" in done.out
+    saved = sorted(tmp_path.glob("wrong-*.json"))
+    assert saved and qk.load(saved[0]).modes > 1
+
+
+def test_each_kind_of_disagreement(monkeypatch):
+    def outcome(name, **truth):
+        known = qk.decompose(named(name), 5)
+        truth = {"dimensions": known.dimensions, "orthogonal": known.orthogonal} | truth
+        return comparison.compare_paths(named(name), **truth)
+
+    assert outcome("paper-example") == ("agree", "")
+    assert outcome("split-1e-40")[0] == "differs"
+    assert "reference finds" in outcome("paper-example", orthogonal=False)[1]
+    assert "stored" in outcome("closed", T=[["0", "1"], ["-1", "0"]])[1]
+    monkeypatch.setattr(
+        comparison, "decompose_float64", lambda x: qk.decompose_float64(x, tolerance=1e-3)
+    )
+    assert "float64 can settle" in outcome("lab-frame-chain")[1]
+    assert "not the certified answer" in outcome("weak-link-1e-60")[1]
+
+    def turned(system):
+        result = qk.decompose_float64(system)
+        return replace(
+            result, _stored=result._stored | {"T": result.T[:, np.array([0, 1, 3, 2, 4, 5])]}
+        )
+
+    monkeypatch.setattr(comparison, "decompose_float64", turned)
+    assert "T is off" in outcome("paper-example")[1]
+
+
+def test_an_interrupted_run_resumes(tmp_path):
+    def stop(done, total):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        corpus.crosscheck(12, directory=tmp_path, progress=stop)
+    (journal,) = tmp_path.iterdir()
+    first = [corpus.Outcome(**json.loads(line)) for line in journal.read_text().splitlines()]
+    journal.write_text(journal.read_text() + '{"name": "cut of')
+    report = corpus.crosscheck(12, directory=tmp_path)
+    assert list(report.outcomes[:8]) == first and len(report.outcomes) == 12
+    assert corpus.crosscheck(12, directory=tmp_path).outcomes[0].seconds != first[0].seconds
+
+
+def test_ctrl_c_stops_cleanly(tmp_path):
+    words = [
+        "-m",
+        "qkd_exact",
+        "crosscheck",
+        "--count",
+        "100000",
+        "--jobs",
+        "2",
+        "--output",
+        tmp_path,
+    ]
+    process = subprocess.Popen(
+        [sys.executable, *words],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
+    while process.poll() is None and not any(x.stat().st_size for x in tmp_path.glob("*.jsonl")):
+        time.sleep(0.05)
+    process.send_signal(signal.SIGINT)
+    errors = process.communicate()[1]
+    assert process.returncode == 130 and "resumes" in errors and "Traceback" not in errors
+
+
+def results(report):
+    return [x[:3] for x in report.outcomes]
+
+
+def test_any_executor():
+    with ThreadPoolExecutor(2) as pool:
+        assert results(corpus.crosscheck(14, executor=pool)) == results(corpus.crosscheck(14))
+
+
+def test_a_local_dask_cluster():
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with distributed.Client(host="127.0.0.1", **options) as client:
+        report = corpus.crosscheck(20, executor=client.get_executor())
+    assert report and results(report) == results(corpus.crosscheck(20))

@@ -1,0 +1,60 @@
+"""Exact ranks, against elimination on fractions and against closed-form structure."""
+
+import random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import structure_by_fractions
+
+import qkd_exact as qk
+from qkd_exact._exact import modular, spans
+from qkd_exact._exact.structure import observable_dimension_bound, prove_structure
+
+PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37]
+
+
+@given(st.integers(1, 4), st.integers(0, 2), st.integers(0, 10**6))
+def test_sparse_integer_systems(modes, channels, seed):
+    generator = random.Random(seed)
+    for _ in range(10):
+        entries = [
+            [generator.choice([0] * 6 + [1, -2]) for _ in range(2 * modes)] for _ in range(12)
+        ]
+        H = [[entries[min(i, j)][max(i, j)] for j in range(2 * modes)] for i in range(2 * modes)]
+        document = {"H": H, "C": entries[8 : 8 + 2 * channels]}
+        proof = prove_structure(qk.load(document))
+        assert (proof.dimensions, proof.orthogonal) == structure_by_fractions(document)
+
+
+@pytest.mark.parametrize("count", [1, 2, 4, 6, 12])
+def test_many_independent_square_roots(count):
+    terms = [f"sqrt({p})*(dag(a1)*a{k} + h.c.)" for k, p in enumerate(PRIMES[:count], 2)]
+    system = qk.System.from_operators(" + ".join(["dag(a1)*a1", *terms]), ["sqrt(41)*a1"])
+    result = qk.decompose(system, 20)
+    assert (result.dimensions, result.status) == ((2, count - 1, 0), "proved")
+    assert observable_dimension_bound(system) == 4
+
+
+def test_roots_that_are_secretly_equal():
+    big = 10**30 + 57
+    hamiltonian = f"sqrt({big**2 * 6})*dag(a1)*a1 + {big}*sqrt(2)*sqrt(3)*dag(a2)*a2"
+    assert prove_structure(qk.System.from_operators(hamiltonian, ["a1 + a2"])).dimensions == (
+        1,
+        1,
+        0,
+    )
+
+
+def test_an_unlucky_prime_does_not_hide_a_mode():
+    prime = next(modular.primes())
+    system = qk.System.from_operators(f"dag(a1)*a1 + {1 + prime}*dag(a2)*a2", ["a1 + a2"])
+    assert prove_structure(system).dimensions == (2, 0, 0)
+
+
+def test_a_proof_out_of_reach_is_not_called_one(monkeypatch):
+    monkeypatch.setattr(spans, "_ELIMINATION_BUDGET", 0)
+    terms = [f"sqrt({p})*(dag(a1)*a{k} + h.c.)" for k, p in enumerate(PRIMES[:9], 2)]
+    result = qk.decompose(qk.System.from_operators(" + ".join(terms), ["a1"]), 10)
+    assert (result.dimensions, result.status) == ((2, 8, 0), "numerical")
+    assert "out of reach" in result.notes[0]
