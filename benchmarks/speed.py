@@ -36,9 +36,9 @@ FLOAT64 = [3, 10, 20, 50, 100, 200, 500]
 
 
 def best_time(work: Callable[[], Any]) -> tuple[float, Any]:
-    """The least of as many runs as fit in two seconds. A slow first run is repeated once."""
+    """The least of as many runs as fit in a second. A slow first run is repeated once."""
     times, start = [], time.perf_counter()
-    while time.perf_counter() - start < 2 or (len(times) < 2 and times[0] < 10):
+    while time.perf_counter() - start < 1 or (len(times) < 2 and times[0] < 10):
         before = time.perf_counter()
         value = work()
         times.append(time.perf_counter() - before)
@@ -92,15 +92,15 @@ def measure_here(kind: str, path: str, digits: str) -> None:
 class Problem:
     """A dense one-channel planted system with a quarter df modes and a quarter QND variables."""
 
-    def __init__(self, modes: int, folder: str) -> None:
+    def __init__(self, modes: int, folder: str, seed: int = 0) -> None:
         from qkd_exact.generators import planted
 
         quarter = max(modes // 4, 1)
-        known = planted(modes - 2 * quarter, quarter, quarter, seed=modes)
+        known = planted(modes - 2 * quarter, quarter, quarter, seed=seed)
         floats = known.system.to_numpy()
         document = known.system.to_dict() if modes <= 100 else {"H": None, "C": None}
         data = {"floats": (floats.H, floats.C), "exact": (document["H"], document["C"])}
-        self.path = Path(folder) / f"{modes}.pickle"
+        self.path = Path(folder) / f"{modes}-{seed}.pickle"
         self.path.write_bytes(pickle.dumps(data | {"dimensions": list(known.dimensions)}))
 
     def measure(self, kind: str, digits: int = 0) -> list[Any]:
@@ -129,11 +129,17 @@ def reference_row(problem: Problem, modes: int, digits: int) -> None:
     row(f"reference, {digits} digits", modes, cell(seconds, peak, right), *peer, unit)
 
 
-def float_row(problem: Problem, modes: int) -> None:
-    seconds, peak, (right, _) = problem.measure("float64")
-    plain, slicot = problem.measure("numpy"), problem.measure("slicot")
-    peer = f"numpy {cell(*plain)}", f"{seconds / plain[0]:.2f} of its time"
-    row("float64", modes, cell(seconds, peak, right), *peer, f"AB01ND {cell(*slicot)}")
+def float_row(problems: list[Problem], modes: int) -> None:
+    """Means over several systems, because some need a refinement step and others do not."""
+
+    def mean(kind: str) -> tuple[float, float, bool]:
+        seconds, peaks, values = zip(*(x.measure(kind) for x in problems), strict=True)
+        right = all(value[0] if kind == "float64" else value for value in values)
+        return sum(seconds) / len(seconds), max(peaks), right
+
+    ours, plain, slicot = map(mean, ("float64", "numpy", "slicot"))
+    peer = f"numpy {cell(*plain)}", f"{ours[0] / plain[0]:.2f} of its time"
+    row("float64", modes, cell(*ours), *peer, f"AB01ND {cell(*slicot)}")
 
 
 def command_row() -> None:
@@ -166,7 +172,8 @@ def main() -> None:
             if modes in problems and (digits == 50 or not arguments.quick):
                 reference_row(problems[modes], modes, digits)
         for modes, problem in problems.items():
-            float_row(problem, modes)
+            seeds = range(1, 1 if arguments.quick or modes > 200 else 5)
+            float_row([problem, *(Problem(modes, folder, seed) for seed in seeds)], modes)
     command_row()
 
 

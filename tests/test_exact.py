@@ -36,8 +36,9 @@ def test_many_independent_square_roots(count):
     assert observable_dimension_bound(system) == 4
 
 
-def test_roots_that_are_secretly_equal():
-    big = 10**30 + 57
+@pytest.mark.parametrize("digits", [30, 400])
+def test_roots_that_are_secretly_equal(digits):
+    big = 10**digits + 57
     hamiltonian = f"sqrt({big**2 * 6})*dag(a1)*a1 + {big}*sqrt(2)*sqrt(3)*dag(a2)*a2"
     assert prove_structure(qk.System.from_operators(hamiltonian, ["a1 + a2"])).dimensions == (
         1,

@@ -200,3 +200,19 @@ def test_fragility_beyond_float64():
     assert 1e-42 < qk.decompose(named("split-1e-40")).fragility.distance < 1e-38
     assert 1e-62 < qk.decompose(named("weak-link-1e-60")).fragility.distance < 1e-58
     assert not qk.decompose_float64(named("weak-link-1e-60")).fragility.resolved
+
+
+def test_data_that_has_the_structure_itself_keeps_all_its_digits(paper):
+    result = qk.decompose(paper, tolerance=1e-9)
+    with mpmath.workdps(60):
+        assert abs(result.T[0, 1] - mpmath.sqrt(0.5)) < 1e-50
+    assert result.backward_error < 1e-50 and not result.notes
+
+
+@pytest.mark.parametrize("rate", [1e-250, 1e200, 1e305])
+def test_a_report_at_the_ends_of_float64(rate):
+    C = np.kron(np.eye(2), [[1, 1]]) * np.sqrt(rate)
+    assert (
+        "(q1 - q2)/√2"
+        in qk.decompose(qk.System.from_matrices(np.eye(4) * np.pi * rate, C)).report()
+    )

@@ -111,7 +111,7 @@ def test_an_answer_in_any_spelling(paper):
     ]
     for T in spellings:
         assert qk.verify(paper, {"co": 1, "df": 1, "qnd": 1}, T).orthogonal
-        assert qk.verify(paper, np.array([1.0, 1, 1]), T)
+        assert qk.verify(paper, np.array([1.0, 1, 1]), T) and qk.verify(paper, ["1"] * 3, T)
 
 
 def test_the_digits_set_the_tolerance(paper):

@@ -1,6 +1,7 @@
 """Limits on input, checked before the work that they guard. docs/input.md lists them."""
 
 import operator
+import re
 from typing import Any
 
 from .errors import InputError, quote
@@ -25,7 +26,10 @@ TERM_PRODUCTS = 200_000
 
 
 def whole_number(value: Any, name: str, lowest: int, highest: int) -> int:
-    """`value` as an int, refused outside [lowest, highest]."""
+    """`value` as an int, refused outside [lowest, highest]. Files also spell 3 as 3.0 and "3"."""
+    is_text = isinstance(value, str) and re.fullmatch(r"\s*[0-9]{1,18}\s*", value)
+    if is_text or (isinstance(value, float) and value.is_integer()):
+        value = int(value)
     if not isinstance(value, bool) and hasattr(value, "__index__"):
         number = operator.index(value)
         if lowest <= number <= highest:

@@ -16,6 +16,9 @@ from .precision import working_bits
 
 DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", re.ASCII)
 
+# The exponent of a ball can itself be too large for a float.
+_LARGEST_LOG = 10**300
+
 # A float, or an mpf where the exponent may leave float64's range.
 Number = Any
 
@@ -54,7 +57,8 @@ def decimal_text(ball: arb, digits: int) -> str:
 def log2_magnitude(ball: arb) -> float:
     """log2 of the midpoint's magnitude, at any exponent; −inf for zero."""
     mantissa, exponent = ball.mid().man_exp()
-    return math.log2(abs(int(mantissa))) + int(exponent) if mantissa else -math.inf
+    shift = max(-_LARGEST_LOG, min(int(exponent), _LARGEST_LOG))
+    return math.log2(abs(int(mantissa))) + shift if mantissa else -math.inf
 
 
 def to_mpf(ball: arb) -> Number:

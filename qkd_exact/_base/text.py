@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+# Invisible, but part of words in some scripts.
+_JOINERS = "\u200c\u200d"
 _LATEX = {character: "\\" + character for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -47,7 +49,9 @@ _GREEK = _GREEK_CAPITALS | {
 
 def printable(text: str) -> str:
     """One line without control characters, which a terminal would obey and XML forbids."""
-    return "".join(x if x.isprintable() else " " if x.isspace() else "\ufffd" for x in text)
+    return "".join(
+        x if x.isprintable() or x in _JOINERS else " " if x.isspace() else "\ufffd" for x in text
+    )
 
 
 def latex_text(text: str) -> str:

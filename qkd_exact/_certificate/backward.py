@@ -40,6 +40,9 @@ def backward_error_bound(
     # These balls hold an exactly symplectic matrix, which is orthogonal too if that is claimed.
     X = T[:, hidden] + arb(0, (3 * defect * norm(T)).abs_upper())
     X, H, C = _balanced(X, H, C, units)
+    # Taking R_cō out of the other columns keeps their pairing, and gives the smallest change.
+    conjugate, df = X[:, : dimensions.qnd], X[:, dimensions.qnd :]
+    X = np.hstack((conjugate, df - dot(conjugate, dot(pseudo_inverse(conjugate), df))))
     inverse = pseudo_inverse(X)
     change = _change_of_h(H, X, inverse, dimensions.qnd)
     return _relative(change, dot(dot(C, X), inverse), H, C, h_from_drift, channel_floor)

@@ -15,6 +15,8 @@ from .rounding import EXACT_FLOAT_DIGITS, float_value
 from .scope import Scope
 
 _LONGEST_SIDE = 2 * max(limits.MODES, limits.CHANNELS)
+# Longer integers are exact, and would pass for rounded among floats.
+_SHORT_INTEGER = 10**EXACT_FLOAT_DIGITS
 
 
 class Entries(NamedTuple):
@@ -92,6 +94,8 @@ def entry_name(key: str, row: object, column: object) -> str:
 def read_matrix(value: Any, key: str, scope: Scope) -> Entries:
     """Copy a matrix from nested lists, numpy, SciPy, mpmath or SymPy. A flat list is one row."""
     array = as_array(value, key)
+    if array.dtype.kind in "iu" and (np.abs(array, dtype=float) < _SHORT_INTEGER).all():
+        array = array.astype(float)
     if array.dtype.kind in "fc" and array.real.itemsize == 8:
         return _read_floats(array, key, scope)
     if array.dtype.kind not in "iufcOU":
@@ -174,8 +178,6 @@ def _from_rows(rows: Any, key: str) -> Array:
                 f"{key} is ragged: {key}[{index}] has {len(row)} entries, {key}[0] has {width}"
             )
     flat = [entry for row in rows for entry in row]
-    # Longer integers are exact, and would pass for rounded among floats.
-    short = 10**EXACT_FLOAT_DIGITS
-    if all(type(x) is float or (type(x) is int and abs(x) < short) for x in flat):
+    if all(type(x) is float or (type(x) is int and abs(x) < _SHORT_INTEGER) for x in flat):
         return np.array(flat, dtype=float).reshape(len(rows), width)
     return np.fromiter(flat, dtype=object, count=len(flat)).reshape(len(rows), width)

@@ -16,6 +16,9 @@ from .reals import HALF
 from .rounding import FLOAT64_BITS, MARGIN, default_tolerance
 from .units import balancing_exponents
 
+_LARGE = 10_000
+_PLAIN_DEFECT_BITS = -20
+
 
 class Core(NamedTuple):
     """The three matrices that determine the others."""
@@ -34,10 +37,11 @@ class Data:
         self._form, self._given, self._interleaved = form, given, interleaved
         self.precision = precision
         # Rounded floats are checked as floats, so the float64 path never pays for exact numbers.
-        self._all_floats = precision is not None and all(
-            entries.re.dtype != object for entries in given.values()
-        )
+        are_floats = all(entries.re.dtype != object for entries in given.values())
+        self._all_floats = are_floats and precision is not None
         with np.errstate(over="ignore", invalid="ignore"):
+            if are_floats and not self._all_floats:
+                self._check_as_floats()
             reduced = self._reduce(exact=not self._all_floats)
             if self._all_floats and form != "matrices" and not np.isfinite(reduced.H).all():
                 self._all_floats, reduced = False, self._reduce(exact=True)
@@ -48,6 +52,13 @@ class Data:
         self._first = self._core(reduced)
         # Rounding in A limits what is known of H when the damping is the larger part of A.
         self.h_from_drift = precision is not None and form in ("quadrature", "ladder")
+
+    def _check_as_floats(self) -> None:
+        """Refuse plainly bad data of any size at once, before exact numbers are made of it."""
+        if sum(entries.re.size for entries in self._given.values()) > _LARGE:
+            reduced = self._reduce(exact=False)
+            if all(np.isfinite(x.left - x.right).all() for x in reduced.conditions):
+                check_conditions(reduced, self._given, _PLAIN_DEFECT_BITS)
 
     def _reduce(self, exact: bool) -> Reduced:
         given = {key: x.exact() for key, x in self._given.items()} if exact else self._given

@@ -10,6 +10,7 @@ atom    = number | name | function "(" sum ")" | "(" sum ")" | "√" atom
 import re
 import unicodedata
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import fmpq
@@ -93,6 +94,7 @@ class _Parser:
 
     def expression(self) -> Operator:
         try:
+            self.check_names()
             value = self.sum()
             if self.next.kind != "end":
                 raise self.unexpected()
@@ -101,6 +103,16 @@ class _Parser:
             place = f"at position {self.term_start + 1}, {quote(term.rstrip(' +-'))}"
             raise InputError(f"{place}: {error}" if term else str(error)) from None
         return value
+
+    def check_names(self) -> None:
+        """Find an undefined name before the arithmetic, which can be long."""
+        seen = set()
+        for index, (token, after) in enumerate(pairwise(self.tokens)):
+            if token.kind == "name" and after.kind != "(" and token.text not in seen:
+                seen.add(token.text)
+                self.index, self.term_start = index, token.position
+                self.lookup(token.text)
+        self.index = 0
 
     def unexpected(self) -> InputError:
         token = self.next

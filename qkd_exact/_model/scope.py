@@ -38,10 +38,6 @@ def read_mode_names(modes: Any) -> tuple[str, ...]:
     """The subscripts of the modes, from a count or a list of names."""
     if isinstance(modes, np.ndarray):
         modes = modes.tolist()
-    if isinstance(modes, float) and modes.is_integer():
-        modes = int(modes)
-    if isinstance(modes, str) and re.fullmatch(r"\s*[0-9]{1,9}\s*", modes):
-        modes = int(modes)
     if isinstance(modes, str) or not isinstance(modes, Sequence):
         count = limits.whole_number(modes, "modes (a count, or a list of names)", 0, limits.MODES)
         return tuple(map(str, range(1, count + 1)))

@@ -8,13 +8,27 @@ from typing import Any
 from flint import arb, fmpq, fmpz
 
 _FACTORED_BITS = 64
+# FLINT tests what is left for primality, which takes seconds on a longer number.
+_SIEVED_BITS = 1000
+_SMALL_PRIMES = (2, 3, 5, 7, 11, 13)
+
+
+def _partial_factors(number: fmpz) -> list[tuple[fmpz, int]]:
+    if number.bit_length() <= _SIEVED_BITS:
+        return list(number.factor_smooth(12, proved=0))
+    factors = []
+    for prime in map(fmpz, _SMALL_PRIMES):
+        part = number.gcd(prime ** number.bit_length()) if number % prime == 0 else fmpz(1)
+        factors.append((prime, round(math.log(int(part), int(prime)))))
+        number //= part
+    return [*factors, (number, 1)]
 
 
 @lru_cache(maxsize=2**16)
 def _split_square(number: int) -> tuple[int, int, bool]:
     """(s, r, known) with number = s² r; `known` says that r is certainly square-free."""
     square, rest, known = 1, 1, True
-    for found, power in fmpz(number).factor_smooth(12, proved=0):
+    for found, power in _partial_factors(fmpz(number)):
         if found.bit_length() <= _FACTORED_BITS:
             factors = [(int(prime), power * count) for prime, count in found.factor()]
         elif found.is_square():

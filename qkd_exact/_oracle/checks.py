@@ -71,7 +71,7 @@ def span_failures(truth: Truth, exact: Array, limit: arb) -> Iterator[Reason]:
         if 0 < columns.shape[1] < len(exact):
             sine = truth.angle(name, columns, limit)
             if not sine <= limit:
-                message = f"the {' and '.join(blocks)} columns miss {title}, at an angle of"
+                message = f"the {' and '.join(blocks)} columns miss {title}, by an angle of"
                 failures.append(exceeded("subspace", message, name, sine, limit))
     if not failures and not truth.orthogonal:
         failures += _mixing_failures(truth, mapped(ball, exact), max(limit, arb(_MIXING_CAP)))
@@ -109,4 +109,4 @@ def zero_block_failures(
     for name, bound in bounds.items():
         if name[0] in "CH" and not bound <= scale:
             block = f"block ({name[2:-1].replace(',', ', ')}) of the transformed {name[0]}"
-            yield exceeded("zero block", f"{block} is not zero; its size", name, bound, scale)
+            yield exceeded("zero block", f"{block} is not zero, but of size", name, bound, scale)

@@ -9,7 +9,7 @@ from .._base import limits
 from .._base.layout import UNOBSERVABLE, Array, block_columns, times_j
 from .._base.numbers import log2_magnitude, mapped
 from .._base.precision import bits_for, current_bits, working_bits
-from .._certificate.norms import dot, norm, pseudo_inverse
+from .._certificate.norms import dot, norm, norm_below, pseudo_inverse
 from .._exact.structure import prove_structure
 from .._model.arrays import log2_magnitudes
 from .._model.reals import ball
@@ -46,7 +46,7 @@ class Truth:
         """A precision that resolves the tolerance beside the range of these exact entries."""
         peaks = log2_magnitudes(matrix).max(axis=0, initial=-math.inf)
         size = max((abs(x) for x in peaks.tolist() if x > -math.inf), default=0)
-        return bits_for(self.digits) + 64 + self._guard + 8 * math.ceil(size)
+        return bits_for(self.digits) + 64 + self._guard + 4 * math.ceil(size)
 
     def bases(self) -> tuple[Array, Array]:
         """Balls around bases of N and R_cō."""
@@ -81,7 +81,8 @@ class Truth:
         for bits in (current_bits(), 4 * current_bits()):
             with working_bits(bits):
                 basis = mapped(ball, exact)
-                sine = norm(dot(self.outside(name, basis), pseudo_inverse(basis)))
-            if sine <= limit:
+                leaning = dot(self.outside(name, basis), pseudo_inverse(basis))
+                sine, least = norm(leaning), norm_below(leaning)
+            if sine <= limit or least > limit:
                 break
         return sine if sine.is_finite() and log2_magnitude(sine) < 0 else arb(1)

@@ -21,7 +21,7 @@ class Reason(NamedTuple):
     def __str__(self) -> str:
         if self.size is None:
             return self.message
-        return f"{self.message}: {short_text(self.size)}, where {short_text(self.limit)} is allowed"
+        return f"{self.message} {short_text(self.size)}, where {short_text(self.limit)} is allowed"
 
 
 def exceeded(name: str, message: str, block: str | None, size: arb, limit: arb) -> Reason:

@@ -95,6 +95,8 @@ def _judge(
     failures = []
     if dimensions != truth.dimensions:
         message = f"the dimensions are {truth.dimensions} ({truth.status}), not {dimensions}"
+        if is_result and (document.get("tolerance") is None) != (truth.nearby is None):
+            message += "; if the result was made with a tolerance, give it as the data tolerance"
         failures.append(Reason("dimensions", message))
     size, T = 2 * system.modes, answer.entries
     if answer.fault:
@@ -120,7 +122,7 @@ def _judge(
                 require_orthogonal or document.get("orthogonal") is True
             ):
                 none = "" if truth.orthogonal else " (none is, for this system)"
-                message = f"T is not orthogonal{none}; ‖TᵀT − I‖"
+                message = f"T is not orthogonal{none}: ‖TᵀT − I‖ is"
                 failures.append(exceeded("orthogonal", message, None, defect, limit * size))
             if is_result and not failures:
                 failures += false_claims(document, truth, balls, limit)

@@ -42,7 +42,7 @@ def verify_gramian(
             errors = mapped(ball, answer.entries) - true
             if not (error := ratio(norm(errors), norm_below(true))) <= arb(allowed):
                 row, column = np.unravel_index(np.argmax(mapped(arb.abs_upper, errors)), true.shape)
-                message = f"W is not the {kind} Gramian, most of all at [{row}][{column}]; error"
+                message = f"W is not the {kind} Gramian, worst at [{row}][{column}]: it is off by"
                 failures.append(Reason("gramian", message, None, rounded_up(error), limit))
     return Verdict(tuple(failures), limit)
 

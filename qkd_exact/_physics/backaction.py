@@ -9,6 +9,7 @@ from .._base.numbers import entries_of, mapped, to_ball
 from .._base.precision import bits_for, working_bits
 from .._exact.field import Field
 from .._exact.structure import has_formulas
+from .._float64.dynamics import in_range
 from .._model.arrays import to_balls
 from .._model.forms import drift_and_input
 from .._model.system import System
@@ -33,7 +34,8 @@ class Transfer(NamedTuple):
 
 def transfers(result: Decomposition) -> tuple[Transfer, ...]:
     system, channels = result.system, result.system.channels
-    if result.status == "nearby" and (system.rounded or result.digits is not None):
+    tolerant = result.status == "nearby" and (system.rounded or result.digits is not None)
+    if tolerant and in_range(system._data):
         zero, proved = _zero_within(system, float(to_ball(result.tolerance))), False
     else:
         # The Markov parameters up to the order of a minimal realization decide all others.
@@ -81,13 +83,14 @@ def _zero_exactly(system: System, order: int) -> tuple[Array, bool]:
     return zero, False
 
 
-@np.errstate(over="ignore", invalid="ignore")
 def _zero_within(system: System, tolerance: float) -> Array:
     """Where the transfer function beside each resonance is within what the tolerance explains."""
     H, C, D = system._data.floats
     units, level = system._data.units, 10 * max(tolerance, 2.0**-50 * system.modes)
     H, C = np.ldexp(H, units + units[:, None]), np.ldexp(C, units)
-    A, B = drift_and_input(H, C, D)
+    fastest = max(np.abs(H).max(initial=0), np.abs(C).max(initial=0) ** 2) or 1
+    C = C / np.sqrt(fastest)
+    A, B = drift_and_input(H / fastest, C, D)
     zero: Array = np.abs(D) <= level
     rate, gain = np.linalg.norm(A), np.linalg.norm(C)
     if not gain:

@@ -113,4 +113,4 @@ def _draw_spectrum(axes: Any, result: Decomposition) -> None:
     axes.axhline(level, color="black", linestyle="--", linewidth=1, label="threshold")
     axes.set(xlabel="index", ylabel="log10 of the relative size")
     axes.xaxis.get_major_locator().set_params(integer=True)
-    axes.legend(loc="center left")
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, frameon=False)

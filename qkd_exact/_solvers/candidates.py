@@ -16,6 +16,7 @@ from .._base.numbers import (
 )
 from .._base.precision import working_bits
 from .._base.records import RankDecision, rank_decision
+from .._exact.structure import Proof
 from .._float64.bases import without_noise
 from .._float64.dynamics import in_range
 from .._float64.records import UNIT_ROUNDOFF, Structure
@@ -31,7 +32,10 @@ from .pipeline import SAFETY, unit_spread
 
 
 class Candidate(NamedTuple):
-    """A structure, with a basis of N in balanced units that has it approximately."""
+    """A structure, with a basis of N in balanced units that has it approximately.
+
+    With a `proof`, the data has it exactly, and the proof's basis is used instead.
+    """
 
     dimensions: Dimensions
     orthogonal: bool
@@ -39,6 +43,7 @@ class Candidate(NamedTuple):
     widening: float
     decisions: tuple[RankDecision, ...]
     spectrum: tuple[Number, ...]
+    proof: Proof | None = None
 
 
 def find_candidate(system: System, tolerance: Tolerance) -> Candidate:

@@ -18,14 +18,14 @@ from .._base.numbers import (
 from .._base.precision import bits_for, digits_for, working_bits
 from .._certificate.backward import backward_error_bound
 from .._certificate.norms import scattering_defect
-from .._exact.structure import observable_dimension_bound, prove_structure
+from .._exact.structure import Proof, observable_dimension_bound, prove_structure
 from .._model.system import System
 from .._model.tolerance import Tolerance
 from .._numerics.bases import kalman_transformation, split_subspaces
 from .._numerics.dense import columns, identity, log2_norm, multiply, shifted
 from .assembly import assembled, certified, entry_digits, system_balls
 from .candidates import Candidate, find_candidate
-from .literal import Progress
+from .literal import Progress, basis_range
 from .pipeline import SAFETY, Frame, unit_spread
 from .result import Decomposition, entry_bits
 
@@ -41,14 +41,15 @@ def decompose_nearby(
     progress("nearest structure")
     try:
         candidate = find_candidate(system, tolerance)
-        progress("exact structure and certificate")
-        result = _certified_candidate(system, candidate, digits, tolerance)
+        progress("structure of the literal data")
+        proof, notes = _literal_structure(system, candidate)
+        progress("subspaces, T and certificate")
+        result = _certified_candidate(system, candidate._replace(proof=proof), digits, tolerance)
     except UndecidedError as error:
         raise UndecidedError(f"{error}{_REMEDY}") from None
-    progress("structure of the literal data")
     return replace(
         result,
-        notes=result.notes + _literal_note(result),
+        notes=result.notes + notes,
         _horizon=None if horizon is None else str(horizon),
     )
 
@@ -104,7 +105,8 @@ def _exact_result(system: System, candidate: Candidate, digits: int, wanted: int
 
 def _exact_frame(system: System, candidate: Candidate, accuracy: int) -> Frame:
     """The canonical T of a subspace next to the candidate's that has its structure exactly."""
-    dimensions, units = candidate.dimensions, system._data.units
+    dimensions, units, proof = candidate.dimensions, system._data.units, candidate.proof
+    guard = 2 * (SAFETY + unit_spread(system._data) + (basis_range(proof) if proof else 0))
     chosen = block_columns(dimensions, UNOBSERVABLE)
     trivial = not (dimensions.co and dimensions.df)
 
@@ -119,14 +121,14 @@ def _exact_frame(system: System, candidate: Candidate, accuracy: int) -> Frame:
     def exact(hidden: arb_mat, orthogonal: bool) -> arb_mat:
         return columns(_polished(canonical(hidden, orthogonal)[0], dimensions, orthogonal), chosen)
 
+    def nearest() -> arb_mat:
+        hidden = exact(candidate.hidden, trivial) if dimensions.qnd > 1 else candidate.hidden
+        hidden = shifted(hidden, units[:, None])
+        return exact(hidden, True) if candidate.orthogonal and not trivial else hidden
+
     try:
-        with working_bits(accuracy + 2 * SAFETY + 2 * unit_spread(system._data)):
-            hidden = candidate.hidden
-            if dimensions.qnd > 1:
-                hidden = exact(hidden, trivial)
-            hidden = shifted(hidden, units[:, None])
-            if candidate.orthogonal and not trivial:
-                hidden = exact(hidden, True)
+        with working_bits(accuracy + guard):
+            hidden = ball_matrix(proof.bases()[0]).mid() if proof else nearest()
             T, condition = canonical(hidden, candidate.orthogonal)
     except ZeroDivisionError as error:
         raise UndecidedError(f"the hidden modes cannot be separated: {error}") from None
@@ -153,23 +155,21 @@ def _polished(T: arb_mat, dimensions: Dimensions, orthogonal: bool) -> arb_mat:
     return T
 
 
-def _literal_note(result: Decomposition) -> tuple[str, ...]:
-    """Say so if the data taken literally has another structure."""
-    system, (co, _, qnd) = result.system, result.dimensions
-    if co == system.modes:
-        return ()
-    bound = observable_dimension_bound(system)
+def _literal_structure(
+    system: System, candidate: Candidate
+) -> tuple[Proof | None, tuple[str, ...]]:
+    """The proof, if the data itself has the candidate's structure; a note, if it has another."""
+    co, _, qnd = candidate.dimensions
+    bound = None if co == system.modes else observable_dimension_bound(system)
     literal = "Taken literally (tolerance=0), the data has"
     if bound is None:
-        return ()
+        return None, ()
     if bound == 2 * system.modes:
-        return (f"{literal} no hidden modes: {Dimensions(system.modes, 0, 0)}.",)
+        return None, (f"{literal} no hidden modes: {Dimensions(system.modes, 0, 0)}.",)
     if bound > 2 * co + qnd and system.modes > _LITERAL_MODES:
-        return (f"{literal} fewer hidden modes.",)
+        return None, (f"{literal} fewer hidden modes.",)
     proof = prove_structure(system)
-    if proof is None or (proof.dimensions, proof.orthogonal) == (
-        result.dimensions,
-        result.orthogonal,
-    ):
-        return ()
-    return (f"{literal} {proof.dimensions}{'' if proof.orthogonal else ' and no orthogonal T'}.",)
+    if proof is None or (proof.dimensions, proof.orthogonal) == candidate[:2]:
+        return proof, ()
+    lacking = "" if proof.orthogonal else " and no orthogonal T"
+    return None, (f"{literal} {proof.dimensions}{lacking}.",)

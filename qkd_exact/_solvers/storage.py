@@ -127,11 +127,10 @@ def read_dimensions(value: Any) -> Dimensions:
         value = value.ravel().tolist()
     if not isinstance(value, list | tuple) or len(value) != 3:
         raise InputError("dimensions must give the three counts co, df and qnd")
-    whole = [int(x) if isinstance(x, float) and x.is_integer() else x for x in value]
     return Dimensions(
         *(
             limits.whole_number(count, f"dimensions: {name}", 0, 2 * limits.MODES)
-            for name, count in zip(Dimensions._fields, whole, strict=True)
+            for name, count in zip(Dimensions._fields, value, strict=True)
         )
     )
 
@@ -181,7 +180,8 @@ class _Fields:
         decisions = []
         for item in inner.get("decisions", list):
             one = _Fields(item if isinstance(item, dict) else {}, self.is_float)
-            name, rank = one.get("name", str), one.get("rank", int)
+            name = one.get("name", str)
+            rank = limits.whole_number(item.get("rank"), "rank", 0, 2 * limits.MODES)
             sides = (self.number(key, item.get(key), optional=True) for key in ("kept", "dropped"))
             threshold = self.number("threshold", item.get("threshold"))
             decisions.append(RankDecision(name, rank, threshold, *sides))
