@@ -9,6 +9,7 @@ import os
 import pickle
 import platform
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -130,16 +131,17 @@ def reference_row(problem: Problem, modes: int, digits: int) -> None:
 
 
 def float_row(problems: list[Problem], modes: int) -> None:
-    """Means over several systems, because some need a refinement step and others do not."""
+    """Medians over several systems, and the slowest, because some need refinement."""
 
-    def mean(kind: str) -> tuple[float, float, bool]:
+    def summary(kind: str) -> tuple[tuple[float, float, bool], float]:
         seconds, peaks, values = zip(*(x.measure(kind) for x in problems), strict=True)
         right = all(value[0] if kind == "float64" else value for value in values)
-        return sum(seconds) / len(seconds), max(peaks), right
+        return (statistics.median(seconds), max(peaks), right), max(seconds)
 
-    ours, plain, slicot = map(mean, ("float64", "numpy", "slicot"))
-    peer = f"numpy {cell(*plain)}", f"{ours[0] / plain[0]:.2f} of its time"
-    row("float64", modes, cell(*ours), *peer, f"AB01ND {cell(*slicot)}")
+    (ours, slowest), (plain, _), (slicot, _) = map(summary, ("float64", "numpy", "slicot"))
+    ratio = f"{ours[0] / plain[0]:.2f} of its time"
+    ratio += f" (slowest {slowest / plain[0]:.2f})" * (len(problems) > 1)
+    row("float64", modes, cell(*ours), f"numpy {cell(*plain)}", ratio, f"AB01ND {cell(*slicot)}")
 
 
 def command_row() -> None:
@@ -172,7 +174,7 @@ def main() -> None:
             if modes in problems and (digits == 50 or not arguments.quick):
                 reference_row(problems[modes], modes, digits)
         for modes, problem in problems.items():
-            seeds = range(1, 1 if arguments.quick or modes > 200 else 5)
+            seeds = range(1, 1 if arguments.quick or modes > 200 else 7)
             float_row([problem, *(Problem(modes, folder, seed) for seed in seeds)], modes)
     command_row()
 

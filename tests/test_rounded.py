@@ -216,3 +216,17 @@ def test_a_report_at_the_ends_of_float64(rate):
         "(q1 - q2)/√2"
         in qk.decompose(qk.System.from_matrices(np.eye(4) * np.pi * rate, C)).report()
     )
+
+
+@both_paths
+@pytest.mark.parametrize("noise", [1e-10, 1e-7])
+def test_noisy_data_with_a_tolerance_to_match(path, noise):
+    known, generator = planted(4, 3, 3, seed=1), np.random.default_rng(0)
+    _, _, C, _, H, _ = known.system.to_numpy()
+    change = generator.normal(size=H.shape) * noise
+    system = qk.System.from_matrices(
+        H + change + change.T, C + generator.normal(size=C.shape) * noise
+    )
+    result = path(system, tolerance=10 * noise)
+    assert (result.dimensions, result.orthogonal) == (known.dimensions, True)
+    assert noise / 100 < result.backward_error <= 10 * noise

@@ -79,9 +79,7 @@ def _attempt(dynamics: Dynamics, levels: Levels, seed: int) -> Hidden:
     for cut in (10 * levels.clear, levels.tolerance):
         if (X := spectrum.invariant_subspace(cut)) is None:
             continue
-        if (residual := dynamics.residual(X)) > levels.tolerance / 2:
-            X = min(X, spectrum.corrected(X, cut), key=dynamics.residual)
-            X, residual = _settled(dynamics, X, levels)
+        X, residual = _settled(dynamics, X, levels)
         if residual <= levels.tolerance:
             break
     else:

@@ -21,8 +21,13 @@ class Mode(NamedTuple):
 
 @lru_cache(maxsize=64)
 def injection(size: int, outputs: int, seed: int) -> Array:
-    """A fixed generic M. F + MC has the hidden modes of F, and moves all others away."""
-    return np.random.default_rng(seed).standard_normal((size, outputs)) / size
+    """A fixed generic M. F + MC has the hidden modes of F, and moves all others away.
+
+    It is about as large as F: a smaller one lets rounding mix hidden and visible modes.
+    """
+    return (
+        np.random.default_rng(seed).standard_normal((size, outputs)) * (size * outputs or 1) ** -0.5
+    )
 
 
 def visibilities(C: Array, vectors: Array) -> Array:

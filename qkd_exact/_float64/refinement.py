@@ -1,6 +1,7 @@
 """Gauss–Newton steps that move a nearly hidden subspace to where its residual is least."""
 
 from collections.abc import Callable
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def refined(
     # Along J R_cō, a turn inside the span meets the last condition, so it asks nothing of Z.
     rest = np.eye(U.shape[1]) - cross.T @ cross
     defects = [U.T @ F @ X, C @ X, X[:, :qnd].T @ turned_x[:, :qnd], rest @ U.T @ turned_x[:, free]]
-    ends = np.cumsum([x.size for x in defects])
+    spans = list(pairwise(accumulate((x.size for x in defects), initial=0)))
 
     def forward(Z: Array) -> Array:
         commutators = cross @ Z[..., :qnd]
@@ -52,7 +53,7 @@ def refined(
 
     def backward(vector: Array) -> Array:
         a, b, c, d = (
-            x.reshape(y.shape) for x, y in zip(np.split(vector, ends[:-1]), defects, strict=True)
+            vector[i:j].reshape(x.shape) for (i, j), x in zip(spans, defects, strict=True)
         )
         Z = visible.T @ a - a @ hidden.T + seen.T @ b
         Z[:, :qnd] += cross.T @ (c - c.T)

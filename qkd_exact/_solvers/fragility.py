@@ -6,15 +6,16 @@ import numpy as np
 from flint import arb
 
 from .._base.layout import UNOBSERVABLE, Array, block_columns
-from .._base.numbers import Number, estimate, log2_magnitude, mapped, short_text
+from .._base.numbers import Number, ball_matrix, entries_of, estimate, log2_magnitude, short_text
 from .._base.precision import bits_for, working_bits
 from .._float64.dynamics import balanced_dynamics, in_range
 from .._float64.modes import least_visible_mode
 from .._float64.refinement import complement
-from .._numerics.dense import frobenius
+from .._numerics.cholesky import orthonormalized
+from .._numerics.dense import frobenius, shifted
 from .._numerics.dynamics import balanced_pair
 from .._numerics.modes import modes_by_visibility
-from .result import Decomposition
+from .result import Decomposition, entry_bits
 
 # Below this, a float64 estimate is rounding noise.
 _FLOAT_FLOOR = 1e-13
@@ -39,15 +40,10 @@ class Fragility(NamedTuple):
 
 
 def estimate_fragility(result: Decomposition) -> Fragility | None:
-    data = result.system._data
+    data, found = result.system._data, None
     if result.dimensions.df == data.modes:
         return None
-    hidden = result._numbers("T")[:, block_columns(result.dimensions, UNOBSERVABLE)]
-    with working_bits(64):
-        balanced = mapped(arb, hidden) * mapped(lambda e: arb((1, -e)), data.units)[:, None]
-        peaks = np.array([max(abs(x).mid() for x in column) for column in balanced.T], dtype=object)
-        U = complement((balanced / peaks).astype(float))
-    found = Fragility(_FLOAT_FLOOR, complex("nan"), np.zeros(len(U)), False)
+    U = complement(_balanced_hidden(result))
     if in_range(data):
         dynamics = balanced_dynamics(data, float(result.tolerance or 0) * result.system.rounded)
         mode = least_visible_mode(U.T @ dynamics.F @ U, dynamics.C @ U)
@@ -55,9 +51,20 @@ def estimate_fragility(result: Decomposition) -> Fragility | None:
         distance = mode.distance if resolved else _FLOAT_FLOOR
         found = Fragility(distance, mode.eigenvalue * dynamics.rate, U @ mode.vector, resolved)
     bits = 4 * bits_for(result.working_digits or 0)
-    if found.resolved or not 0 < bits * data.modes**3 <= _FINE_BUDGET:
+    if (found and found.resolved) or not 0 < bits * data.modes**3 <= _FINE_BUDGET:
         return found
     return _fine_estimate(result, U, bits)
+
+
+def _balanced_hidden(result: Decomposition) -> Array:
+    """A well-conditioned float64 basis of N in balanced units."""
+    hidden = result._numbers("T")[:, block_columns(result.dimensions, UNOBSERVABLE)]
+    units = result.system._data.units[:, None]
+    if result.digits is None:
+        return np.asarray(np.ldexp(hidden, -units))
+    with working_bits(2 * entry_bits(result._entry_digits) + 8 * int(units.max())):
+        basis = orthonormalized(shifted(ball_matrix(hidden), -units).mid())
+    return entries_of(basis).astype(float)
 
 
 def _fine_estimate(result: Decomposition, U: Array, bits: int) -> Fragility:

@@ -219,7 +219,10 @@ class Decomposition:
 
     @cached_property
     def fragility(self) -> "Fragility | None":
-        """An estimate of the least change that hides one more mode; None if all are hidden."""
+        """An estimate of the least change that hides one more mode.
+
+        None if every mode is hidden already, or if the data is too extreme for an estimate.
+        """
         from .fragility import estimate_fragility
 
         return estimate_fragility(self)
