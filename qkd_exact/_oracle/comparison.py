@@ -11,9 +11,8 @@ from .._base.numbers import mapped
 from .._base.precision import working_bits
 from .._certificate.norms import dot, norm, pseudo_inverse
 from .._model.system import System
-from .._model.tolerance import Tolerance
 from .._solvers.float64 import decompose_float64
-from .._solvers.nearby import decompose_nearby
+from .._solvers.nearby import certified_float64
 from .._solvers.reference import decompose
 from .._solvers.result import Decomposition
 from .cases import REFERENCE_DIGITS, is_beyond_float64
@@ -44,8 +43,7 @@ def compare_paths(
     if not is_beyond_float64(reference):
         return "wrong", f"{difference}, on data that float64 can settle"
     try:
-        tolerance = Tolerance.default(None, system.modes)
-        certified = decompose_nearby(system, 20, tolerance, None, lambda stage: None)
+        certified = certified_float64(system)
     except UndecidedError as error:
         return "wrong", f"{difference}, and is not certified: {error}"
     if _structure(certified) != _structure(fast) or _angle(fast, certified) > _AGREEMENT:

@@ -54,6 +54,12 @@ def decompose_nearby(
     )
 
 
+def certified_float64(system: System) -> Decomposition:
+    """What the float64 path finds by default in exact data, with a rigorous backward error."""
+    tolerance = Tolerance.default(None, system.modes)
+    return _certified_candidate(system, find_candidate(system, tolerance), 20, tolerance)
+
+
 def _certified_candidate(
     system: System, candidate: Candidate, digits: int, tolerance: Tolerance
 ) -> Decomposition:

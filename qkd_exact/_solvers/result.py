@@ -95,7 +95,7 @@ class Decomposition:
     _entry_digits: int = 17
     _horizon: str | None = None
     _spectrum: tuple[Number, ...] = ()
-    _cache: dict[str, Any] = field(default_factory=dict)
+    _cache: dict[str, Any] = field(default_factory=dict, init=False)
 
     def _balls(self, key: str) -> Array:
         """Balls that hold both the stored decimals and the mpmath numbers made from them."""
