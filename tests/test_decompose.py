@@ -233,3 +233,11 @@ def test_no_fixed_precision_is_ever_wrong(name, working_digits):
         return
     with mpmath.workdps(60):
         assert largest(result.T - qk.decompose(named(name)).T) < mpmath.mpf(10) ** -result.digits
+
+
+def test_an_ill_conditioned_exact_basis_does_not_spoil_the_certificate():
+    hamiltonian = (
+        "1e-6*q2*q5 + 1e9*(q5 + q2)*p4 + q4*q1 + 1e9*(q1*p1 + p1*q1) + 3*p6*q4 + 1e-3*q1*q2"
+    )
+    result = qk.decompose(qk.System.from_operators(hamiltonian, ["1e9*p1 + q2", "a3"]), 20)
+    assert result.certificate.worst < 1e-20 and result._entry_digits < 40

@@ -2,7 +2,7 @@ import mpmath
 import numpy as np
 import pytest
 from hypothesis import given
-from support import floats, largest, named, numpy_dark_mode, transfer_function
+from support import floats, largest, named, numpy_dark_mode, random_rotation, transfer_function
 
 import qkd_exact as qk
 from qkd_exact.generators import planted
@@ -150,3 +150,11 @@ def test_a_nearby_formula_says_what_it_leaves_out():
     H, C = np.kron(np.eye(2), np.diag([np.pi, np.pi])), np.kron(np.eye(2), [[0.1 + 0.2, 0.3]])
     assert "Q ≈ (q1 - q2)/√2" in qk.decompose(qk.System.from_matrices(H, C)).report()
     assert "nearby" in qk.decompose(qk.System.from_matrices(*numpy_dark_mode()[:2])).report()
+
+
+@both_paths
+@pytest.mark.parametrize("hamiltonian", ["2*q1^2", "q1^2 + q2*p3 + p2^2"])
+def test_undamped_hidden_modes_do_not_spoil_a_rounded_zero(path, hamiltonian):
+    _, _, C, _, H, _ = qk.System.from_operators(hamiltonian, ["2*a1"], modes=3).to_numpy()
+    R = random_rotation(3, np.random.default_rng(1))
+    assert vanishing(path(qk.System.from_matrices(R @ H @ R.T, C @ R.T))) == {"pq"}

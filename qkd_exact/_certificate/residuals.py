@@ -1,6 +1,7 @@
 """Rigorous bounds on what a Kalman transformation and its transformed system must satisfy."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from flint import arb
 
@@ -91,14 +92,8 @@ def subspace_bounds(
 
     `hidden` and `conjugate` enclose bases of N and R_cō; `defect` bounds ‖TᵀJT − J̄‖.
     """
-    inverses = pseudo_inverse(hidden), pseudo_inverse(conjugate)
-
-    def in_hidden(vectors: Array) -> Array:
-        return dot(hidden, dot(inverses[0], vectors))
-
-    def in_conjugate(vectors: Array) -> Array:
-        return dot(conjugate, dot(inverses[1], vectors))
-
+    # Projectors first: an ill-conditioned basis would magnify the radii of T.
+    in_hidden, in_conjugate = (partial(dot, dot(X, pseudo_inverse(X))) for X in (hidden, conjugate))
     block = {name: T[:, at] for name, at in block_slices(dimensions).items()}
     turned_qnd = times_j(block["qnd"])
     # R_co is what is orthogonal to both JN and R_cō.

@@ -27,6 +27,10 @@ class Levels(NamedTuple):
         """A value above this needs no second look."""
         return max(1e-6, self.doubtful)
 
+    def uncertain(self, visibility: float | None) -> float:
+        """How far N may turn within the tolerance, when the next mode is seen this faintly."""
+        return max(self.plain, min(100 * self.tolerance / (visibility or 1) ** 2, 0.01))
+
     def too_close(self, question: str, distance: float) -> UndecidedError:
         return UndecidedError(
             f"cannot tell whether {question}: that takes a relative change of about "

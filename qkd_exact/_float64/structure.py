@@ -33,13 +33,14 @@ def find_structure(data: Data, tolerance: Tolerance) -> Structure:
 
 def _in_balanced_units(dynamics: Dynamics, levels: Levels, tolerance: Tolerance) -> Structure:
     hidden = hidden_subspace(dynamics, levels, levels.clear * tolerance.noisy)
-    X, qnd, pairing = _commuting_part(dynamics, hidden.basis, levels)
+    leeway = levels.uncertain(hidden.decision.kept)
+    X, qnd, pairing = _commuting_part(dynamics, hidden.basis, levels, leeway)
     df = (X.shape[1] - qnd) // 2
     dimensions = Dimensions(len(X) // 2 - df - qnd, df, qnd)
     orthogonal, decisions = True, [hidden.decision, pairing]
     if dimensions.co and df:
         sine = overlap(X, qnd)
-        turned = _imposed(dynamics, X, qnd, True, sine, levels) if sine <= levels.plain else None
+        turned = _imposed(dynamics, X, qnd, True, sine, levels) if sine <= leeway else None
         X, orthogonal = (X, False) if turned is None else (turned, True)
         decisions.append(levels.overlap_decision(sine, orthogonal))
     T, cosine = transformation(X, qnd, orthogonal)
@@ -63,14 +64,14 @@ def _by_pairing(X: Array) -> tuple[Array, list[float]]:
 
 
 def _commuting_part(
-    dynamics: Dynamics, X: Array, levels: Levels
+    dynamics: Dynamics, X: Array, levels: Levels, leeway: float
 ) -> tuple[Array, int, RankDecision]:
     """X reordered so that its first `qnd` columns span R_cō, and that number."""
     size, width = X.shape
     if not width:
         return X, 0, RankDecision("pairing", 0, levels.tolerance, None, None)
     X, cosines = _by_pairing(X)
-    most = min(sum(c <= levels.plain for c in cosines), size - width)
+    most = min(sum(c <= leeway for c in cosines), size - width)
     qnd = max(most - (most - width) % 2, width % 2)
     while qnd > 1:
         imposed = _imposed(dynamics, X, qnd, False, cosines[qnd - 1], levels)

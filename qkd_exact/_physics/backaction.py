@@ -98,10 +98,15 @@ def _zero_within(system: System, tolerance: float) -> Array:
     poles = np.sort_complex(np.linalg.eigvals(A))
     poles = poles[:: -(-len(poles) // _SAMPLES)]
     widths = np.maximum(np.abs(poles.real), 1e-6 * (rate + gain**2))
-    for point in [*(poles + widths * (2.3 + 0.7j)), (rate + gain**2) * (1.1 + 0.4j)]:
-        resolvent = np.linalg.inv(point * np.eye(len(A)) - A)
-        left, right = C @ resolvent, resolvent @ B
-        outputs, inputs = np.linalg.norm(left, axis=1)[:, None], np.linalg.norm(right, axis=0)
-        noise = 1 + (rate + gain**2) * outputs * inputs + gain * (outputs + inputs)
-        zero &= np.abs(D + left @ B) <= level * noise
+    speed = rate + gain**2
+    for point in [*(poles + widths * (2.3 + 0.7j)), speed * (1.1 + 0.4j)]:
+        shifted = point * np.eye(len(A)) - A
+        nearest = np.linalg.svd(shifted, compute_uv=False)[-1]
+        if nearest < 100 * level * speed:
+            continue  # The tolerance could put a pole here.
+        left, right = np.linalg.solve(shifted.T, C.T), np.linalg.solve(shifted, B)
+        outputs, inputs = np.linalg.norm(left, axis=0)[:, None], np.linalg.norm(right, axis=0)
+        first_order = 1 + speed * outputs * inputs + gain * (outputs + inputs)
+        second_order = (gain + speed * outputs) * (gain + speed * inputs) / nearest
+        zero &= np.abs(D + C @ right) <= level * (first_order + level * second_order)
     return zero

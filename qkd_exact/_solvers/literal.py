@@ -84,13 +84,14 @@ class LiteralSolver:
         target = bits_for(entry_digits(digits, arb(1))) + self.fine_bits
         resolution = float(target if self.proof else 2 * target)
         previous: Frame | None = None
+        aim = digits
         while True:
             kernel = self._resolved_kernel(resolution)
             frame = self._frame(kernel, None)
             if frame is None or (self.proof and not _same_structure(frame, self.proof)):
                 resolution *= 2
                 continue
-            stored = entry_digits(digits, frame.condition)
+            stored = entry_digits(aim, frame.condition)
             if (shortfall := bits_for(stored) + self.fine_bits - frame.accuracy) > 0:
                 resolution = kernel.accuracy + shortfall + SAFETY
                 continue
@@ -98,6 +99,7 @@ class LiteralSolver:
                 result = self._result(kernel, frame, digits, stored)
                 if _certified_digits(result) >= digits:
                     return result
+                aim += aim + 10
             previous, resolution = frame, kernel.accuracy + self.bits
 
     def solve_fixed(self, digits: int | None, fixed: Fixed) -> Decomposition:
