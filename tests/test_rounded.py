@@ -230,3 +230,12 @@ def test_noisy_data_with_a_tolerance_to_match(path, noise):
     result = path(system, tolerance=10 * noise)
     assert (result.dimensions, result.orthogonal) == (known.dimensions, True)
     assert noise / 100 < result.backward_error <= 10 * noise
+
+
+def test_a_long_hidden_jordan_chain():
+    generator, n, chain = np.random.default_rng(0), 45, np.eye(40, k=1)
+    H, C, visible = np.zeros((2 * n, 2 * n)), np.zeros((2, 2 * n)), np.r_[:5, n : n + 5]
+    H[np.ix_(visible, visible)], H[5:n, n + 5 :] = generator.normal(size=(10, 10)), chain
+    H[-1, -1], C[:, visible], R = 1, generator.normal(size=(2, 10)), random_rotation(n, generator)
+    system = qk.System.from_matrices(R @ (H + H.T) @ R.T, C @ R.T)
+    assert qk.decompose_float64(system).dimensions == (5, 40, 0)

@@ -66,12 +66,30 @@ def graded_basis(vectors: Array) -> Array:
 
 
 def _search(dynamics: Dynamics, levels: Levels) -> Hidden:
-    for seed in range(_INJECTIONS - 1):
+    for seed in range(_INJECTIONS):
         try:
             return _attempt(dynamics, levels, seed)
-        except UndecidedError:
-            continue
-    return _attempt(dynamics, levels, _INJECTIONS - 1)
+        except UndecidedError as error:
+            doubt = error
+    # A long hidden Jordan chain scatters its eigenvalues, but does not disturb a staircase.
+    X, residual = _settled(dynamics, _staircase_kernel(dynamics, levels.plain), levels)
+    if not X.size or residual > levels.tolerance:
+        raise doubt
+    X, residual, kept = _grown(dynamics, X, residual, levels)
+    decision = RankDecision("visibility", len(X) - X.shape[1], levels.tolerance, kept, residual)
+    return Hidden(X, decision, Spectrum(dynamics, 0).seen)
+
+
+def _staircase_kernel(dynamics: Dynamics, level: float) -> Array:
+    """What is orthogonal to C, CF, CF², ..., where new directions below `level` do not count."""
+    seen, block = np.zeros((len(dynamics.F), 0)), dynamics.C.T
+    while block.size and seen.shape[1] < len(seen):
+        for _ in range(2):
+            block = block - seen @ (seen.T @ block)
+        U, values, _ = np.linalg.svd(block, full_matrices=False)
+        seen = np.hstack((seen, U[:, values > level]))
+        block = dynamics.F.T @ U[:, values > level]
+    return complement(seen)
 
 
 def _attempt(dynamics: Dynamics, levels: Levels, seed: int) -> Hidden:

@@ -25,9 +25,7 @@ def injection(size: int, outputs: int, seed: int) -> Array:
 
     It is about as large as F: a smaller one lets rounding mix hidden and visible modes.
     """
-    return (
-        np.random.default_rng(seed).standard_normal((size, outputs)) * (size * outputs or 1) ** -0.5
-    )
+    return np.random.default_rng(seed).normal(0, (size * outputs or 1) ** -0.5, (size, outputs))
 
 
 def visibilities(C: Array, vectors: Array) -> Array:
