@@ -26,6 +26,7 @@ def test_size_and_selection():
     assert len({case.name for case in cases}) == len(cases) >= 500
     assert sum(path.stat().st_size for path in FOLDER.iterdir()) < 4e6
     assert {x.modes for x in corpus.cases("dense", max_modes=2)} == {2}
+    assert any("1e-100" in str(x.model) for x in corpus.cases("weak-coupling"))
     assert all(x.beyond_float64 for x in corpus.cases(beyond_float64=True))
     with pytest.raises(qk.InputError, match="did you mean 'chains'"):
         corpus.cases("chain")

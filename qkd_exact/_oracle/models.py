@@ -8,7 +8,7 @@ from .planting import choice, integer
 
 Document = dict[str, Any]
 
-_SMALL_EXPONENTS = (2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 20, 30, 40, 60, 100)
+_SMALL_EXPONENTS = (2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 20, 30, 40, 60, 100, 100)
 
 
 def _document(modes: int, terms: Iterable[str], *coupling: str) -> Document:
