@@ -38,6 +38,11 @@ def test_the_float64_path_passes_and_is_excused_beyond_float64():
     assert not corpus.ConformanceReport(report.outcomes, False, frozenset())
 
 
+def test_a_denormal_entry_does_not_pass_for_more_digits():
+    code = ALL_CO.replace("float(i == j)", "float(i == j) + 1.2345678901234567e-305")
+    assert corpus.conform(script(code), sample()[:1]).float64
+
+
 def test_the_problem_has_plain_numbers_and_exact_strings():
     (case,) = corpus.cases("dense", per_family=1)
     problem = json.loads(json.dumps(corpus.problem(case)))

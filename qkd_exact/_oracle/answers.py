@@ -58,7 +58,7 @@ class _AnswerScope(Scope):
         if isinstance(value, str) and DECIMAL.fullmatch(text := value.strip()):
             digits = significant_digits(text)
             # A float64 printed at length has no more digits for that.
-            is_float = isinstance(bare_number(text), float)
+            is_float = digits <= FLOAT_DIGITS + 1 or isinstance(bare_number(text), float)
             self._saw(min(digits, FLOAT_DIGITS) if is_float else digits)
         elif hasattr(value, "_mpf_") and not getattr(value, "is_Rational", False):
             self._saw(digits_for(value._mpf_[3] + 1))
