@@ -1,6 +1,6 @@
 """Time and peak memory of both paths beside their peers: python benchmarks/speed.py [--quick]
 
-Every measurement runs in a process of its own, on one thread, and reports its best time.
+Every measurement runs in a fresh process, on one thread, and reports its best time.
 """
 
 import argparse
@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -36,14 +37,21 @@ MPMATH = {(3, 50), (10, 50), (20, 50), (3, 500), (10, 500)}
 FLOAT64 = [3, 10, 20, 50, 100, 200, 500]
 
 
-def best_time(work: Callable[[], Any]) -> tuple[float, Any]:
-    """The least of as many runs as fit in a second. A slow first run is repeated once."""
-    times, start = [], time.perf_counter()
-    while time.perf_counter() - start < 1 or (len(times) < 2 and times[0] < 10):
-        before = time.perf_counter()
-        value = work()
-        times.append(time.perf_counter() - before)
-    return min(times), value
+def best_times(works: list[Callable[[], Any]]) -> tuple[list[float], list[Any]]:
+    """The least time of each over a second's rounds, and its value.
+
+    They take turns, so that a machine whose speed drifts slows them all alike.
+    """
+    rounds: list[list[float]] = []
+    start = time.perf_counter()
+    while (spent := time.perf_counter() - start) < 1 or (len(rounds) < 3 and spent < 15):
+        times, values = [], []
+        for work in works:
+            before = time.perf_counter()
+            values.append(work())
+            times.append(time.perf_counter() - before)
+        rounds.append(times)
+    return [min(column) for column in zip(*rounds, strict=True)], values
 
 
 def work_for(kind: str, problem: dict[str, Any], digits: int) -> Callable[[], Any]:
@@ -79,15 +87,16 @@ def work_for(kind: str, problem: dict[str, Any], digits: int) -> Callable[[], An
     return lambda: peers.paper_in_numpy(H, C)[0].shape == H.shape and right
 
 
-def measure_here(kind: str, path: str, digits: str) -> None:
-    seconds, value = best_time(work_for(kind, pickle.loads(Path(path).read_bytes()), int(digits)))
+def measure_here(kinds: str, path: str, digits: str) -> None:
+    problem = pickle.loads(Path(path).read_bytes())
+    seconds, values = best_times([work_for(x, problem, int(digits)) for x in kinds.split(",")])
     status = Path("/proc/self/status")
     # On Linux, ru_maxrss starts from the parent's peak.
     if status.exists():
         peak = int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024
     else:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    print(json.dumps([seconds, peak, value]))
+    print(json.dumps([[x, peak, value] for x, value in zip(seconds, values, strict=True)]))
 
 
 class Problem:
@@ -105,7 +114,11 @@ class Problem:
         self.path.write_bytes(pickle.dumps(data | {"dimensions": list(known.dimensions)}))
 
     def measure(self, kind: str, digits: int = 0) -> list[Any]:
-        command = [sys.executable, __file__, "--one", kind, str(self.path), str(digits)]
+        """Seconds, peak megabytes and the value."""
+        return list(self.measure_together([kind], digits)[0])
+
+    def measure_together(self, kinds: list[str], digits: int = 0) -> list[Any]:
+        command = [sys.executable, __file__, "--one", ",".join(kinds), str(self.path), str(digits)]
         return list(json.loads(subprocess.check_output(command, env=os.environ | ONE_THREAD)))
 
 
@@ -133,23 +146,26 @@ def reference_row(problem: Problem, modes: int, digits: int) -> None:
 def float_row(problems: list[Problem], modes: int) -> None:
     """Medians over several systems, and the slowest, because some need refinement."""
 
-    def summary(kind: str) -> tuple[tuple[float, float, bool], float]:
-        seconds, peaks, values = zip(*(x.measure(kind) for x in problems), strict=True)
+    kinds = ["float64", "numpy", "slicot"]
+    runs = [problem.measure_together(kinds) for problem in problems]
+    cells = []
+    for k, kind in enumerate(kinds):
+        seconds, _, values = zip(*(run[k] for run in runs), strict=True)
         right = all(value[0] if kind == "float64" else value for value in values)
-        return (statistics.median(seconds), max(peaks), right), max(seconds)
-
-    (ours, slowest), (plain, _), (slicot, _) = map(summary, ("float64", "numpy", "slicot"))
-    ratio = f"{ours[0] / plain[0]:.2f} of its time"
-    ratio += f" (slowest {slowest / plain[0]:.2f})" * (len(problems) > 1)
-    row("float64", modes, cell(*ours), f"numpy {cell(*plain)}", ratio, f"AB01ND {cell(*slicot)}")
+        cells.append(cell(statistics.median(seconds), problems[0].measure(kind)[1], right))
+    ratios = [run[0][0] / run[1][0] for run in runs]
+    ratio = f"{statistics.median(ratios):.2f} of its time"
+    ratio += f" (slowest {max(ratios):.2f})" * (len(problems) > 1)
+    row("float64", modes, cells[0], f"numpy {cells[1]}", ratio, f"AB01ND {cells[2]}")
 
 
 def command_row() -> None:
-    def timed(*words: str) -> float:
-        return best_time(lambda: subprocess.check_output([sys.executable, *words]))[0]
-
-    ours = timed("-m", "qkd_exact", "decompose", str(HERE.parent / "examples" / "paper.toml"))
-    imports = timed("-c", "import numpy, mpmath, flint")
+    commands = (
+        ["-m", "qkd_exact", "decompose", str(HERE.parent / "examples" / "paper.toml")],
+        ["-c", "import numpy, mpmath, flint"],
+    )
+    works = [partial(subprocess.check_output, [sys.executable, *words]) for words in commands]
+    ours, imports = best_times(works)[0]
     peer = f"imports alone {duration(imports)}", f"{ours / imports:.2f} of its time"
     row("command line", 3, duration(ours), *peer, "")
 
