@@ -16,7 +16,7 @@ from .._base.layout import (
     times_j,
     times_j_bar,
 )
-from .._base.numbers import mapped
+from .._base.numbers import ball_matrix, entries_of, mapped
 from .._certificate.backward import invariance_defect
 from .._certificate.norms import dot, norm, pseudo_inverse, unit
 from .._certificate.residuals import residual_bounds
@@ -80,14 +80,26 @@ def span_failures(truth: Truth, exact: Array, limit: arb) -> Iterator[Reason]:
 
 
 def _mixing_failures(truth: Truth, T: Array, limit: arb) -> Iterator[Reason]:
-    """Strong squeezing brings R_co so near to N that angles cannot tell them apart. T⁻¹N can."""
-    dimensions = truth.dimensions
-    inverse = times_j_bar(dimensions, times_j(_evened(T, dimensions)).T)
-    image = dot(inverse, truth.bases()[0])
-    sine = norm(dot(image[block_columns(dimensions, ("qnd", "co"))], pseudo_inverse(image)))
-    if not sine <= limit:
-        message = "in the new coordinates, the unobservable subspace leans into co and qnd by"
-        yield exceeded("subspace", message, "unobservable", sine if sine < 1 else arb(1), limit)
+    """Squeezing brings R_co near to N, so the angle from N must be small beside that gap too.
+
+    Units alone can close the gap, so an answer may pass in the balanced units instead.
+    """
+    bases = (*truth.bases(), T[:, block_columns(truth.dimensions, UNOBSERVABLE)])
+    share = _share_of_gap(*bases)
+    if not share <= limit:
+        scales = mapped(lambda exponent: arb((1, -exponent)), truth.system._data.units)[:, None]
+        if not _share_of_gap(*(basis * scales for basis in bases)) <= limit:
+            message = "the hidden columns lean into the co subspace, over a share of the gap of"
+            yield exceeded("subspace", message, "unobservable", share, limit)
+
+
+def _share_of_gap(hidden: Array, conjugate: Array, columns: Array) -> arb:
+    """The angle from the columns to N, over the smallest cosine c."""
+    on_hidden, on_conjugate = (dot(X, pseudo_inverse(X)) for X in (hidden, conjugate))
+    on_df = on_hidden - on_conjugate
+    pairing = ball_matrix(dot(on_df, times_j(on_df)) + unit(len(hidden)) - on_df)
+    inverse = entries_of(pairing.solve(ball_matrix(on_df), nonstop=True))
+    return norm(dot(columns - dot(on_hidden, columns), pseudo_inverse(columns))) * norm(inverse)
 
 
 def _is_hidden_nearby(truth: Truth, exact: Array) -> bool:
