@@ -1,10 +1,11 @@
 """Ranks modulo a prime, which are proved lower bounds on the true ranks."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from flint import fmpz, nmod, nmod_mat
+from flint import fmpz, fmpz_mat, nmod, nmod_mat
 
 from .._base.numbers import entries_of
 from .field import FieldMatrix
@@ -15,7 +16,7 @@ def primes() -> Iterator[int]:
     return (p for p in range(2**61 - 1, 0, -4) if fmpz(p).is_prime())
 
 
-def krylov_rows(start: Any, action: Any, blocks: int) -> list[Any]:
+def _krylov_rows(start: Any, action: Any, blocks: int) -> list[Any]:
     """The entries of [start; start·action; ...], for FLINT matrices of any kind."""
     entries = start.entries()
     for _ in range(blocks - 1):
@@ -31,7 +32,7 @@ def krylov_matrix(start: nmod_mat, action: nmod_mat | None) -> nmod_mat:
         return start
     blocks = -(-width // height) + 1
     while True:
-        entries = krylov_rows(start, action, blocks)
+        entries = _krylov_rows(start, action, blocks)
         whole = nmod_mat(blocks * height, width, entries, prime)
         rank = whole.rank()
         if rank == width:
@@ -41,14 +42,58 @@ def krylov_matrix(start: nmod_mat, action: nmod_mat | None) -> nmod_mat:
         blocks *= 2
 
 
-def pivot_columns(matrix: nmod_mat) -> list[int]:
+def reduced_rows(matrix: nmod_mat) -> tuple[list[int], nmod_mat]:
+    """The pivot columns and the reduced row echelon form."""
     echelon, rank = matrix.rref()
     pivots, column = [], 0
     for row in range(rank):
         while not echelon[row, column]:
             column += 1
         pivots.append(column)
-    return pivots
+    return pivots, echelon
+
+
+class Residues:
+    """A rational matrix, known modulo a growing product of primes."""
+
+    def __init__(self, rows: int, columns: int) -> None:
+        self.shape, self.values = (rows, columns), fmpz_mat(rows, columns)
+        self.modulus, self.next_guess = 1, 0
+
+    def add(self, entries: list[nmod], prime: int) -> tuple[fmpz_mat, int] | None:
+        """Take in one more image. Now and then, guess the numerators and their denominator."""
+        missing = nmod_mat(*self.shape, entries, prime) - nmod_mat(self.values, prime)
+        digits = (missing * pow(self.modulus, -1, prime)).entries()
+        self.values += fmpz_mat(*self.shape, [int(x) for x in digits]) * self.modulus
+        self.modulus *= prime
+        if self.modulus.bit_length() < self.next_guess:
+            return None
+        self.next_guess = self.modulus.bit_length() * 4 // 3
+        values, limit = self.values.entries(), math.isqrt(self.modulus // 2)
+        denominator = 1
+        for value in values:
+            denominator *= _denominator(
+                int(value * denominator % self.modulus), self.modulus, limit
+            )
+            if denominator > limit:
+                return None
+        numerators = [(x * denominator + limit) % self.modulus - limit for x in values]
+        return fmpz_mat(*self.shape, numerators), denominator
+
+
+def _denominator(residue: int, modulus: int, limit: int) -> int:
+    """A small d for which d·residue is within `limit` of a multiple of the modulus."""
+    previous, current = (modulus, 0), (residue, 1)
+    while current[0] > limit:
+        quotient, remainder = divmod(previous[0], current[0])
+        previous, current = current, (remainder, previous[1] - quotient * current[1])
+    return abs(current[1])
+
+
+def rank_bound(matrix: FieldMatrix) -> int:
+    """A lower bound on the rank."""
+    image = _image(matrix, next(primes()))
+    return int(image.rank() * matrix.shape[0] // max(image.nrows(), 1))
 
 
 def observable_rank_bound(output: FieldMatrix, action: FieldMatrix) -> int:

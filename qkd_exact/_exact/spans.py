@@ -9,7 +9,7 @@ from .._base.numbers import entries_of
 from .._model.reals import ONE, ZERO, height
 from .._model.surds import Surd, terms_of
 from .field import Field, FieldMatrix, rational_matrix
-from .modular import krylov_matrix, krylov_rows, pivot_columns, primes
+from .modular import Residues, krylov_matrix, primes, reduced_rows
 
 # Up to this many rational columns, a field is spelt out and FLINT does the work.
 _LIFTED_COLUMNS = 400
@@ -82,38 +82,35 @@ def row_space(start: FieldMatrix, action: FieldMatrix | None = None) -> Echelon:
 
 
 def _rational_row_space(rows: fmpq_mat, action: fmpq_mat | None) -> tuple[list[int], fmpq_mat]:
-    """Pick independent rows modulo a prime, solve for their span, and check it exactly."""
+    """Guess the echelon form from its images modulo primes, until an exact check confirms it.
+
+    The rank modulo a prime is a lower bound, so a closed space of that rank is the true one.
+    """
     size = rows.ncols()
     start = rows.numer_denom()[0]
     step = None if action is None else action.numer_denom()[0]
+    best: list[int] | None = None
     for prime in primes():
-        modular = krylov_matrix(
-            nmod_mat(start, prime), None if step is None else nmod_mat(step, prime)
-        )
-        pivots = pivot_columns(modular)
+        modular = None if step is None else nmod_mat(step, prime)
+        pivots, echelon = reduced_rows(krylov_matrix(nmod_mat(start, prime), modular))
         free = _other_columns(pivots, size)
         if not free:
             return pivots, fmpq_mat(size, 0)
+        # An unlucky prime loses a pivot, or finds it further right.
+        if best is None or (-len(pivots), pivots) < (-len(best), best):
+            best, residues = pivots, Residues(len(pivots), len(free))
+        if pivots != best:
+            continue
+        guess = residues.add([echelon[i, j] for i in range(len(pivots)) for j in free], prime)
+        if guess is None:
+            continue
+        numerators, denominator = guess
         on_pivots, on_free = _selector(size, pivots), _selector(size, free)
-        rest = fmpq_mat(0, size)
-        if pivots:
-            chosen = pivot_columns(modular.transpose())
-            entries = krylov_rows(start, step, chosen[-1] // start.nrows() + 1)
-            table = np.fromiter(entries, dtype=object).reshape(-1, size)[chosen]
-            left, right = (rational_matrix(table[:, columns]) for columns in (pivots, free))
-            rest = left.solve(right, algorithm="dixon")
-        numerators, denominator = rest.numer_denom()
         basis = on_pivots.transpose() * denominator + numerators * on_free.transpose()
         kernel = on_free * denominator - on_pivots * numerators
-        closed = step is None or (basis * (step * kernel)).is_zero()
-        # Only the true echelon form is zero left of each pivot, which the caller relies on.
-        if closed and (start * kernel).is_zero() and _is_echelon(numerators, pivots, free):
-            return pivots, rest
+        if (start * kernel).is_zero() and (step is None or (basis * (step * kernel)).is_zero()):
+            return pivots, fmpq_mat(numerators) / denominator
     raise AssertionError("only finitely many primes are unlucky")
-
-
-def _is_echelon(rest: fmpz_mat, pivots: list[int], free: list[int]) -> bool:
-    return not any(rest[int(i), int(j)] for i, j in np.argwhere(np.greater.outer(pivots, free)))
 
 
 class _Elimination:

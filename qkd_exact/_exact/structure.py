@@ -12,7 +12,7 @@ from .._model.reals import Formula
 from .._model.surds import Surd, square_root
 from .._model.system import System
 from .field import Field, FieldMatrix
-from .modular import observable_rank_bound
+from .modular import observable_rank_bound, rank_bound
 from .spans import ProofTooCostly, row_space
 
 
@@ -83,8 +83,10 @@ def prove_structure(system: System) -> Proof | None:
         qnd = conjugate.shape[0]
         df = (hidden.shape[0] - qnd) // 2
         # rank [N; NJ] = 2 (df + qnd) says that J takes only qnd directions out of N.
-        leaving = turned @ observable.basis().T
-        orthogonal = not df or df + qnd == n or len(row_space(leaving).pivots) == qnd
+        orthogonal = not df or df + qnd == n
+        if not orthogonal:
+            leaving = turned @ observable.basis().T
+            orthogonal = rank_bound(leaving) <= qnd and len(row_space(leaving).pivots) == qnd
     except ProofTooCostly:
         return None
     return Proof(Dimensions(n - df - qnd, df, qnd), orthogonal, hidden, conjugate)

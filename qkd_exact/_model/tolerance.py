@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from .._base.errors import InputError, quote
-from .._base.numbers import Number, estimate
 from .._base.precision import working_bits
 from .arrays import to_float
 from .reals import ball, is_negative
@@ -55,8 +54,3 @@ def read_fraction(value: Any, name: str, below: int | None = 1) -> fmpq:
         return number.re
     with working_bits(64):
         return ball(number.re).mid().fmpq()
-
-
-def short_number(value: fmpq) -> Number:
-    with working_bits(64):
-        return estimate(ball(value))
