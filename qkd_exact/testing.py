@@ -54,8 +54,8 @@ def planted_systems(
     from hypothesis import strategies
 
     least = int(orthogonal is False)
-    limits.whole_number(max_modes, "max_modes", 1 + least, limits.MODES)
-    limits.whole_number(max_channels, "max_channels", 1, limits.CHANNELS)
+    max_modes = limits.whole_number(max_modes, "max_modes", 1 + least, limits.MODES)
+    max_channels = limits.whole_number(max_channels, "max_channels", 1, limits.CHANNELS)
     if passive and least:
         raise InputError("a passive system always has an orthogonal T")
 

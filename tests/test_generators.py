@@ -18,6 +18,7 @@ def test_the_truth_holds_by_independent_ranks(known):
 def test_a_seed_fixes_the_system():
     first, again, other = (planted(2, 1, 1, seed=x).system.to_dict() for x in (5, 5, 6))
     assert first == again != other
+    assert planted(2.0, 1, 1, 1.0, seed=5).system.to_dict() == first
 
 
 def test_passive_systems_conserve_the_photon_number():

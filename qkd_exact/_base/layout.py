@@ -92,6 +92,11 @@ def sharp(matrix: Array) -> Array:
     return times_j(times_j(matrix).T)
 
 
+def sharp_bar(dimensions: Dimensions, matrix: Array) -> Array:
+    """−J̄ Mᵀ J, the ♯-adjoint of a matrix on the new coordinates: T⁻¹ from T, and C̄♯ from C̄."""
+    return times_j_bar(dimensions, times_j(matrix).T)
+
+
 def clear_zero_blocks(dimensions: Dimensions, matrices: dict[str, Array], zero: object) -> None:
     """Write `zero` into the blocks of the transformed matrices that the structure makes vanish."""
     at = block_slices(dimensions)

@@ -121,6 +121,10 @@ def ball_matrix(entries: Array) -> arb_mat:
     return arb_mat(*entries.shape, entries.ravel().tolist())
 
 
+def dot(left: Array, right: Array) -> Array:
+    return entries_of(ball_matrix(left) * ball_matrix(right))
+
+
 def mapped(function: Any, entries: Array) -> Array:
     """`function` applied to each entry, as an object array."""
     flat = np.fromiter(map(function, entries.ravel().tolist()), dtype=object, count=entries.size)

@@ -4,9 +4,8 @@ import numpy as np
 from flint import arb
 
 from .._base.layout import UNOBSERVABLE, Array, Dimensions, block_columns, times_j
-from .._base.numbers import mapped
+from .._base.numbers import dot, mapped
 from .norms import (
-    dot,
     norm,
     norm_below,
     orthogonal_defect,

@@ -4,7 +4,7 @@ import numpy as np
 from flint import arb, arb_mat
 
 from .._base.layout import Array, Dimensions, times_j, times_j_bar
-from .._base.numbers import ball_matrix, entries_of
+from .._base.numbers import ball_matrix, dot, entries_of
 
 
 def square_sum(entries: Array) -> arb:
@@ -25,10 +25,6 @@ def norm_below(entries: Array) -> arb:
 def ratio(residual: arb, scale: arb) -> arb:
     """residual / scale, where an exact zero is zero at any scale."""
     return residual if residual == 0 else residual / scale
-
-
-def dot(left: Array, right: Array) -> Array:
-    return entries_of(ball_matrix(left) * ball_matrix(right))
 
 
 def unit(size: int) -> Array:

@@ -13,11 +13,12 @@ from .._base.layout import (
     Array,
     Dimensions,
     block_slices,
+    sharp_bar,
     times_j,
     times_j_bar,
 )
+from .._base.numbers import dot
 from .norms import (
-    dot,
     norm,
     norm_below,
     orthogonal_defect,
@@ -42,7 +43,7 @@ def residual_bounds(
         bounds["orthogonal"] = orthogonal_defect(T)
 
     true = {"H": dot(T.T, dot(H, T)), "C": dot(C, T), "D": D}
-    adjoint = _adjoint(true["C"], dimensions)
+    adjoint = sharp_bar(dimensions, true["C"])
     true["A"] = times_j_bar(dimensions, true["H"]) - dot(adjoint / 2, true["C"])
     true["B"] = -dot(adjoint, D)
     # Those two use −J̄TᵀJ for T⁻¹, which is off by a factor within defect/(1 − defect) of I.
@@ -66,11 +67,6 @@ def residual_bounds(
     return bounds
 
 
-def _adjoint(C: Array, dimensions: Dimensions) -> Array:
-    """C̄♯ = −J̄C̄ᵀJ."""
-    return times_j_bar(dimensions, times_j(C).T)
-
-
 def _realizability_defect(
     system: Mapping[str, Array], dimensions: Dimensions, scale: Mapping[str, arb]
 ) -> arb:
@@ -80,7 +76,7 @@ def _realizability_defect(
     damping = dot(B, times_j(times_j_bar(dimensions, B).T))
     return (
         ratio(norm(A + reflected + damping), scale["A"])
-        + ratio(norm(B + dot(_adjoint(C, dimensions), D)), scale["B"])
+        + ratio(norm(B + dot(sharp_bar(dimensions, C), D)), scale["B"])
         + scattering_defect(D)
     )
 

@@ -12,7 +12,7 @@ import click
 
 from .._base.errors import InputError, quote
 
-# Work that ends sooner shows no progress, and never imports the progress bar.
+# Work that ends sooner shows no progress.
 _QUIET_SECONDS = 1.0
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.errors import InputError
-from .._base.layout import Array, Dimensions, sharp, times_j, times_j_bar
+from .._base.layout import Array, Dimensions, sharp, sharp_bar, times_j, times_j_bar
 from .arrays import Entries, entry_name, filled, identity, product, scaled
 from .reals import HALF, ROOT_TWO
 
@@ -229,5 +229,5 @@ def transformed_dynamics(
     multiply: Callable[[Array, Array], Array] = np.matmul,
 ) -> tuple[Array, Array]:
     """The same from H̄ and C̄, where J̄ takes the place of J."""
-    adjoint = times_j_bar(dimensions, times_j(C).T)
+    adjoint = sharp_bar(dimensions, C)
     return times_j_bar(dimensions, H) - multiply(adjoint / 2, C), -multiply(adjoint, D)

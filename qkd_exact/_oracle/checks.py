@@ -16,9 +16,9 @@ from .._base.layout import (
     times_j,
     times_j_bar,
 )
-from .._base.numbers import ball_matrix, entries_of, mapped
+from .._base.numbers import ball_matrix, dot, entries_of, mapped
 from .._certificate.backward import invariance_defect
-from .._certificate.norms import dot, norm, pseudo_inverse, unit
+from .._certificate.norms import norm, pseudo_inverse, unit
 from .._certificate.residuals import residual_bounds
 from .._model.reals import ball
 from .._model.system import System

@@ -8,9 +8,9 @@ from flint import arb
 
 from .._base import limits
 from .._base.errors import quote
-from .._base.layout import Array, times_j, times_j_bar
-from .._base.numbers import ball_matrix, estimate, mapped, rounded_up
-from .._certificate.norms import dot, norm, norm_below
+from .._base.layout import Array, sharp_bar
+from .._base.numbers import ball_matrix, dot, mapped
+from .._certificate.norms import norm, norm_below
 from .._model.forms import transformed_dynamics
 from .._model.reals import ball
 from .._numerics.dense import largest_singular_value
@@ -18,7 +18,7 @@ from .._solvers.assembly import system_balls
 from .._solvers.storage import MATRIX_KEYS
 from .answers import read_answer
 from .truth import Truth
-from .verdict import Reason
+from .verdict import Reason, exceeded
 
 
 def claimed_digits(document: Mapping[str, Any]) -> int:
@@ -45,7 +45,7 @@ def false_claims(
         "C": c * stretch,
     }
     claims = {MATRIX_KEYS[key]: (x, scales.get(key, arb(1))) for key, x in true.items()}
-    claims["T_inverse"] = times_j_bar(dimensions, times_j(T).T), stretch
+    claims["T_inverse"] = sharp_bar(dimensions, T), stretch
     # A nearby result holds the matrices of the nearby system.
     if truth.nearby is not None or status == "nearby":
         limit = max(limit, 100 * arb(truth.nearby or 1e-12).mid())
@@ -68,10 +68,4 @@ def _mismatch(key: str, value: Any, true: Array, allowed: arb) -> Reason | None:
     error = norm_below(mapped(ball, answer.entries).reshape(true.shape) - true)
     if error <= allowed.abs_upper():
         return None
-    return Reason(
-        "claim",
-        f"{key} does not follow from T; it is off by",
-        key,
-        rounded_up(error),
-        estimate(allowed),
-    )
+    return exceeded("claim", f"{key} does not follow from T; it is off by", key, error, allowed)

@@ -7,9 +7,9 @@ from flint import arb
 
 from .._base.errors import UndecidedError
 from .._base.layout import UNOBSERVABLE, Dimensions, block_columns
-from .._base.numbers import mapped
+from .._base.numbers import dot, mapped
 from .._base.precision import working_bits
-from .._certificate.norms import dot, norm, pseudo_inverse
+from .._certificate.norms import norm, pseudo_inverse
 from .._model.system import System
 from .._solvers.float64 import decompose_float64
 from .._solvers.nearby import certified_float64

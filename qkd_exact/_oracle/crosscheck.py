@@ -67,7 +67,7 @@ def crosscheck(
     they come, an interrupted run resumes, and each wrong system is saved. `progress` is called with
     the number of cases done and their total.
     """
-    limits.whole_number(jobs, "jobs", 1, limits.JOBS)
+    jobs = limits.whole_number(jobs, "jobs", 1, limits.JOBS)
     tasks = _tasks(count, limits.whole_number(seed, "seed", 0, 2**64))
     journal = _Journal(directory, "corpus" if count is None else f"fresh-{count}-seed-{seed}")
     done = {x.name: x for x in journal.read()}

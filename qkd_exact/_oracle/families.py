@@ -8,9 +8,8 @@ from flint import fmpq
 
 from .._base.layout import Dimensions, block_slices
 from . import models
+from .models import Document
 from .planting import Planted, choice, hide, integer, kalman_form, planted
-
-Document = dict[str, Any]
 
 
 class Family(NamedTuple):

@@ -17,6 +17,7 @@ from .._base.layout import (
     block_columns,
     block_slices,
     kalman_pairs,
+    sharp_bar,
     times_j,
     times_j_bar,
 )
@@ -104,7 +105,7 @@ def kalman_form(
     H = H + H.T
     if passive:
         H = H + times_j_bar(dimensions, times_j_bar(dimensions, H).T)
-        C = C + times_j_bar(dimensions, times_j(C).T).T
+        C = C + sharp_bar(dimensions, C).T
     for row, column in ZERO_BLOCKS_OF_H:
         H[at[row], at[column]] = H[at[column], at[row]] = fmpq(0)
     C[:, block_columns(dimensions, UNOBSERVABLE)] = fmpq(0)
@@ -121,7 +122,7 @@ def hide(
 ) -> Planted | None:
     """(H̄, C̄) in scrambled coordinates; None if more modes are hidden than were planted."""
     T = _hiding_map(generator, dimensions, squeezing)
-    inverse = times_j_bar(dimensions, times_j(T).T)
+    inverse = sharp_bar(dimensions, T)
     D = unitary(generator, len(C) // 2) if scattering else None
     system = System.from_matrices(_product(inverse.T, H, inverse), _product(C, inverse), D)
     co, df, qnd = dimensions
@@ -157,7 +158,7 @@ def planted(
     counts = zip(Dimensions._fields, (co, df, qnd), strict=True)
     dimensions = Dimensions(*(limits.whole_number(x, name, 0, limits.MODES) for name, x in counts))
     limits.whole_number(sum(dimensions), "the number of modes", 0, limits.MODES)
-    limits.whole_number(channels, "channels", 0, limits.CHANNELS)
+    channels = limits.whole_number(channels, "channels", 0, limits.CHANNELS)
     generator = random.Random(limits.whole_number(seed, "seed", 0, 2**128))
     default = 2 if orthogonal is False else 1
     stretch = read_fraction(default if squeezing is None else squeezing, "squeezing", None)

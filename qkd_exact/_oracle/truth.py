@@ -7,9 +7,9 @@ from flint import arb, fmpq
 
 from .._base import limits
 from .._base.layout import UNOBSERVABLE, Array, block_columns, times_j
-from .._base.numbers import log2_magnitude, mapped
+from .._base.numbers import dot, log2_magnitude, mapped
 from .._base.precision import bits_for, current_bits, working_bits
-from .._certificate.norms import dot, norm, norm_below, pseudo_inverse
+from .._certificate.norms import norm, norm_below, pseudo_inverse
 from .._exact.structure import prove_structure
 from .._model.arrays import log2_magnitudes
 from .._model.reals import ball

@@ -8,14 +8,14 @@ from flint import arb
 from .. import steps
 from .._base import limits
 from .._base.errors import InputError, quote
-from .._base.numbers import estimate, mapped, rounded_up, to_ball
+from .._base.numbers import estimate, mapped, to_ball
 from .._base.precision import bits_for, working_bits
 from .._certificate.norms import norm, norm_below, ratio
 from .._model.reals import ball
 from .._model.system import System, checked_system
 from .answers import read_answer
 from .truth import SUBSPACES, Truth
-from .verdict import Reason, Verdict
+from .verdict import Reason, Verdict, exceeded
 
 _GRAMIANS = {
     "observability": steps.observability_gramian,
@@ -43,7 +43,7 @@ def verify_gramian(
             if not (error := ratio(norm(errors), norm_below(true))) <= arb(allowed):
                 row, column = np.unravel_index(np.argmax(mapped(arb.abs_upper, errors)), true.shape)
                 message = f"W is not the {kind} Gramian, worst at [{row}][{column}]: it is off by"
-                failures.append(Reason("gramian", message, None, rounded_up(error), limit))
+                failures.append(exceeded("gramian", message, None, error, arb(allowed)))
     return Verdict(tuple(failures), limit)
 
 
@@ -77,7 +77,5 @@ def verify_subspace(
         with working_bits(truth.bits_for(columns)):
             if not (sine := truth.angle(name, columns, limit)) <= limit:
                 message = f"the columns do not span {name}; they miss it at an angle of"
-                failures.append(
-                    Reason("subspace", message, name, rounded_up(sine), estimate(limit))
-                )
+                failures.append(exceeded("subspace", message, name, sine, limit))
     return Verdict(tuple(failures), estimate(limit), truth.dimensions, None, truth.orthogonal)

@@ -6,7 +6,7 @@ import numpy as np
 from flint import arb
 
 from .._base import limits
-from .._base.layout import Array, block_slices, times_j, times_j_bar
+from .._base.layout import Array, block_slices, sharp_bar
 from .._base.numbers import mapped
 from .._base.precision import digits_for
 from .._base.text import latex_text
@@ -49,7 +49,7 @@ class Speller:
                 result = decompose(result.system, needed, tolerance=0)
         self.result, self.ladder, self.brief = result, ladder, brief
         with result_precision(result):
-            self.rows = times_j_bar(result.dimensions, times_j(meaningful(result, "T")).T)
+            self.rows = sharp_bar(result.dimensions, meaningful(result, "T"))
         self.at = block_slices(result.dimensions)
 
     def variable(self, block: str, index: int) -> Math:

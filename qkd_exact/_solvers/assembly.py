@@ -7,10 +7,9 @@ import numpy as np
 from flint import arb
 
 from .._base.layout import Array, clear_zero_blocks
-from .._base.numbers import decimal_text, entries_of, log2_magnitude, mapped, rounded_up
+from .._base.numbers import decimal_text, dot, entries_of, log2_magnitude, mapped, rounded_up
 from .._base.precision import bits_for, working_bits
 from .._base.records import Certificate
-from .._certificate.norms import dot
 from .._certificate.residuals import residual_bounds, subspace_bounds
 from .._exact.structure import Proof
 from .._model.forms import transformed_dynamics

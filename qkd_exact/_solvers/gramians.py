@@ -7,9 +7,8 @@ import numpy as np
 from .. import steps
 from .._base import limits
 from .._base.layout import UNOBSERVABLE, block_columns, sharp, times_j_bar
-from .._base.numbers import mapped, to_ball
+from .._base.numbers import dot, mapped, to_ball
 from .._base.precision import working_bits
-from .._certificate.norms import dot
 from .result import Decomposition, entry_bits
 
 

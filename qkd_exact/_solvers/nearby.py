@@ -6,7 +6,7 @@ from dataclasses import replace
 from flint import arb, arb_mat, fmpq
 
 from .._base.errors import UndecidedError
-from .._base.layout import UNOBSERVABLE, Dimensions, block_columns, times_j, times_j_bar
+from .._base.layout import UNOBSERVABLE, Dimensions, block_columns, sharp_bar
 from .._base.numbers import (
     ball_matrix,
     entries_of,
@@ -147,10 +147,10 @@ def _polished(T: arb_mat, dimensions: Dimensions, orthogonal: bool) -> arb_mat:
     if orthogonal:
         # Symplectic matrices with JT = TJ̄ are orthogonal, and the steps keep that identity.
         entries = entries_of(T)
-        T = ball_matrix((entries + times_j_bar(dimensions, times_j(entries).T).T) / 2).mid()
+        T = ball_matrix((entries + sharp_bar(dimensions, entries).T) / 2).mid()
     unit, previous = identity(T.nrows()), 0.0
     for _ in range(_POLISHING_STEPS):
-        inverse = ball_matrix(times_j_bar(dimensions, times_j(entries_of(T)).T))
+        inverse = ball_matrix(sharp_bar(dimensions, entries_of(T)))
         defect = (unit - multiply(inverse, T)).mid()
         size = log2_norm(defect)
         if not size < previous - 1:

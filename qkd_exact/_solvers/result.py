@@ -18,8 +18,7 @@ from .._base.layout import (
     Dimensions,
     block_columns,
     block_slices,
-    times_j,
-    times_j_bar,
+    sharp_bar,
 )
 from .._base.numbers import Number, mapped, mpmath_matrix, to_mpf
 from .._base.precision import bits_for, working_bits
@@ -119,7 +118,7 @@ class Decomposition:
     def _inverse(self) -> Array:
         """T⁻¹ = −J̄TᵀJ, which only moves entries and changes signs."""
         with working_bits(entry_bits(self._entry_digits)):
-            return times_j_bar(self.dimensions, times_j(self._numbers("T")).T)
+            return sharp_bar(self.dimensions, self._numbers("T"))
 
     @property
     def T(self) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from .._base import limits
 from .._base.errors import InputError, quote
 from .._base.files import FilePath
-from .._base.layout import Array, Dimensions, times_j, times_j_bar
+from .._base.layout import Array, Dimensions, sharp_bar
 from .._base.numbers import DECIMAL, Number, mapped, parse_mpf, short_text
 from .._base.records import Certificate, RankDecision
 from .._model.decoding import decode, read_document
@@ -37,7 +37,7 @@ def result_document(result: Decomposition) -> dict[str, Any]:
     is_float = result.digits is None
     spell = _spelling(is_float)
     texts = {k: mapped(repr, x + 0.0) if is_float else x for k, x in result._stored.items()}
-    inverse = times_j_bar(result.dimensions, times_j(mapped(_Signed, texts["T"])).T)
+    inverse = sharp_bar(result.dimensions, mapped(_Signed, texts["T"]))
     certificate = result.certificate
     return {
         "format": RESULT_FORMAT,

@@ -8,9 +8,9 @@ from flint import arb, arb_mat, fmpq
 from .._base import limits
 from .._base.errors import InputError, UndecidedError, quote
 from .._base.layout import Array
-from .._base.numbers import estimate, rounded_up, to_ball
+from .._base.numbers import rounded_up, to_ball
 from .._base.precision import bits_for, digits_for, working_bits
-from .._base.records import Certificate, RankDecision
+from .._base.records import Certificate, RankDecision, rank_decision
 from .._model.arrays import read_matrix
 from .._model.complexes import Complex
 from .._model.reals import Real
@@ -75,9 +75,9 @@ def certificate(bounds: Mapping[str, arb], decisions: Iterable[RankDecision] = (
 def split_at(name: str, values: list[arb], level: arb) -> RankDecision:
     """The decision on descending `values`."""
     rank = sum(value > level for value in values)
-    kept = estimate(values[rank - 1]) if rank else None
-    dropped = estimate(abs(values[rank])) if rank < len(values) else None
-    return RankDecision(name, rank, estimate(level), kept, dropped)
+    kept = values[rank - 1] if rank else None
+    dropped = abs(values[rank]) if rank < len(values) else None
+    return rank_decision(name, rank, level, kept, dropped)
 
 
 def converged(compute: Callable[[], tuple[Outcome, arb]], digits: int) -> Outcome:

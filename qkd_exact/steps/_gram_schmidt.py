@@ -8,10 +8,9 @@ from flint import arb, arb_mat
 from .._base import limits
 from .._base.errors import InputError, quote
 from .._base.layout import Array, Dimensions
-from .._base.numbers import ball_matrix, entries_of, estimate, to_mpmath
-from .._base.records import Certificate, RankDecision
+from .._base.numbers import ball_matrix, dot, entries_of, to_mpmath
+from .._base.records import Certificate, RankDecision, rank_decision
 from .._certificate.norms import (
-    dot,
     norm,
     norm_below,
     orthogonal_defect,
@@ -101,8 +100,8 @@ def _orthonormal_columns(matrix: arb_mat, level: arb) -> tuple[arb_mat, RankDeci
             kept.append(share)
         else:
             dropped.append(share)
-    sides = estimate(min(kept)) if kept else None, estimate(max(dropped)) if dropped else None
-    return Q, RankDecision("independence", len(kept), estimate(level), *sides)
+    sides = min(kept, default=None), max(dropped, default=None)
+    return Q, rank_decision("independence", len(kept), level, *sides)
 
 
 def _span_defect(vectors: arb_mat, basis: arb_mat) -> arb:

@@ -6,9 +6,9 @@ from flint import arb
 
 from .._base import limits
 from .._base.layout import Array, sharp, times_j
-from .._base.numbers import entries_of, to_mpf, to_mpmath
+from .._base.numbers import dot, entries_of, to_mpf, to_mpmath
 from .._base.records import Certificate
-from .._certificate.norms import dot, norm, norm_below, ratio
+from .._certificate.norms import norm, norm_below, ratio
 from .._model.arrays import product, to_balls
 from .._model.reals import Real, ball
 from .._model.system import System, checked_system

@@ -7,9 +7,9 @@ from flint import arb, arb_mat
 
 from .._base import limits
 from .._base.errors import InputError
-from .._base.numbers import entries_of, to_mpf, to_mpmath
+from .._base.numbers import dot, entries_of, to_mpf, to_mpmath
 from .._base.records import Certificate
-from .._certificate.norms import dot, norm, norm_below, orthogonal_defect, ratio
+from .._certificate.norms import norm, norm_below, orthogonal_defect, ratio
 from .._model.arrays import to_balls
 from .._numerics import eigen
 from .._numerics.dense import columns

@@ -9,9 +9,9 @@ from .._base import limits
 from .._base.errors import InputError, UndecidedError
 from .._base.layout import BLOCKS, Array
 from .._base.layout import times_j as entries_times_j
-from .._base.numbers import ball_matrix, entries_of, to_mpmath
+from .._base.numbers import ball_matrix, dot, entries_of, to_mpmath
 from .._base.records import Certificate, RankDecision
-from .._certificate.norms import dot, norm, orthogonal_defect
+from .._certificate.norms import norm, orthogonal_defect
 from .._model.arrays import to_balls
 from .._numerics.cholesky import canonical_basis
 from .._numerics.dense import columns, identity, multiply, outer, side_by_side, times_j, turned
