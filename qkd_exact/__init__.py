@@ -4,19 +4,20 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from ._base.errors import InputError, NoOrthogonalError, UndecidedError
+from ._moved import forward_old_paths as _forward_old_paths
 
 if TYPE_CHECKING:
     from ._base.layout import Dimensions
     from ._base.records import Certificate, RankDecision
+    from ._judge.verdict import Verdict
+    from ._judge.verify import verify, verify_answer
+    from ._judge.verify_steps import verify_gramian, verify_subspace
     from ._model.documents import load
     from ._model.system import System
-    from ._oracle.verdict import Verdict
-    from ._oracle.verify import verify, verify_answer
-    from ._oracle.verify_steps import verify_gramian, verify_subspace
+    from ._result.decomposition import Decomposition
+    from ._result.storage import load_result
     from ._solvers.float64 import decompose_float64
     from ._solvers.reference import decompose
-    from ._solvers.result import Decomposition
-    from ._solvers.storage import load_result
 
 __version__ = "0.1.0"
 __all__ = [
@@ -42,21 +43,23 @@ __all__ = [
 # Names are imported on first use, so that a command pays only for what it runs.
 _HOMES = {
     "Certificate": "_base.records",
-    "Decomposition": "_solvers.result",
+    "Decomposition": "_result.decomposition",
     "Dimensions": "_base.layout",
     "RankDecision": "_base.records",
     "System": "_model.system",
-    "Verdict": "_oracle.verdict",
+    "Verdict": "_judge.verdict",
     "decompose": "_solvers.reference",
     "decompose_float64": "_solvers.float64",
     "load": "_model.documents",
-    "load_result": "_solvers.storage",
-    "verify": "_oracle.verify",
-    "verify_answer": "_oracle.verify",
-    "verify_gramian": "_oracle.verify_steps",
-    "verify_subspace": "_oracle.verify_steps",
+    "load_result": "_result.storage",
+    "verify": "_judge.verify",
+    "verify_answer": "_judge.verify",
+    "verify_gramian": "_judge.verify_steps",
+    "verify_subspace": "_judge.verify_steps",
 }
 _MODULES = ("corpus", "generators", "steps", "testing")
+
+_forward_old_paths()
 
 if not TYPE_CHECKING:
 

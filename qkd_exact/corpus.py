@@ -1,11 +1,11 @@
 """The shipped corpus, and the two ways to run it: `crosscheck` and `conform`."""
 
-from ._oracle.cases import Case
-from ._oracle.conform import conform, problem
-from ._oracle.conformance import ConformanceReport
-from ._oracle.corpus_files import cases, corpus_directory
-from ._oracle.crosscheck import CrosscheckReport, crosscheck
-from ._oracle.scores import Outcome
+from ._corpus.cases import Case
+from ._corpus.conform import conform, problem
+from ._corpus.conformance import ConformanceReport
+from ._corpus.corpus_files import cases, corpus_directory
+from ._corpus.crosscheck import CrosscheckReport, crosscheck
+from ._corpus.scores import Outcome
 
 __all__ = [
     "Case",

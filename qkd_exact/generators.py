@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from ._base import limits
 from ._base.layout import Dimensions
+from ._corpus.cases import draw
+from ._corpus.families import FAMILIES as _FAMILIES
+from ._corpus.planting import Planted, planted
 from ._model.documents import load
 from ._model.system import System
-from ._oracle.cases import draw
-from ._oracle.families import FAMILIES as _FAMILIES
-from ._oracle.planting import Planted, planted
 
 __all__ = ["FAMILIES", "Known", "Planted", "from_family", "planted"]
 

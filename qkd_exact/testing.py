@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from ._base import limits
 from ._base.errors import InputError
+from ._corpus.corpus_files import cases
+from ._corpus.planting import Planted, planted
+from ._judge.verify import verify
 from ._model.system import System
-from ._oracle.corpus_files import cases
-from ._oracle.planting import Planted, planted
-from ._oracle.verify import verify
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy

@@ -13,8 +13,8 @@ from support import named, structure_by_fractions
 
 import qkd_exact as qk
 from qkd_exact import corpus
-from qkd_exact._oracle import comparison
-from qkd_exact._oracle.corpus_files import family_text
+from qkd_exact._corpus import comparison
+from qkd_exact._corpus.corpus_files import family_text
 from qkd_exact.generators import FAMILIES
 
 FOLDER = corpus.corpus_directory()

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from .._base.errors import InputError
-from .._oracle.corpus_files import write_family
-from .._oracle.families import FAMILIES
+from .._corpus.corpus_files import write_family
+from .._corpus.families import FAMILIES
 from .options import case_counter
 
 

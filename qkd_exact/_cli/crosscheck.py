@@ -4,7 +4,7 @@ import sys
 
 import click
 
-from .._oracle.crosscheck import crosscheck
+from .._corpus.crosscheck import crosscheck
 from .options import case_counter, jobs_option
 
 

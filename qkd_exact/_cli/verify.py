@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from .._base.errors import InputError
+from .._judge.verify import verify_answer
 from .._model.documents import load
-from .._oracle.verify import verify_answer
 from .options import order_option, set_option
 
 

@@ -9,8 +9,8 @@ from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from .._base.layout import Array
 from .._base.numbers import entries_of
-from .._model.reals import ZERO
-from .._model.surds import Surd, coprime_base, has_odd_power, square_root, terms_of
+from .._scalars.reals import ZERO
+from .._scalars.surds import Surd, coprime_base, has_odd_power, square_root, terms_of
 
 
 class Field:

@@ -6,8 +6,8 @@ import numpy as np
 from flint import fmpq_mat, fmpz_mat, nmod_mat
 
 from .._base.numbers import entries_of
-from .._model.reals import ONE, ZERO, height
-from .._model.surds import Surd, terms_of
+from .._scalars.reals import ONE, ZERO, height
+from .._scalars.surds import Surd, terms_of
 from .field import Field, FieldMatrix, rational_matrix
 from .modular import Residues, krylov_matrix, primes, reduced_rows
 

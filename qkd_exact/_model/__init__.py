@@ -1,1 +1,1 @@
-"""Exact scalars, operator expressions, `System`, and reading files."""
+"""`System`: its forms, realizability, and the balanced frame."""

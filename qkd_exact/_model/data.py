@@ -9,11 +9,11 @@ import numpy as np
 
 from .._base import limits
 from .._base.layout import Array
-from .arrays import Entries, log2_magnitudes, scaled, to_floats
+from .._notation.arrays import Entries, log2_magnitudes, scaled, to_floats
+from .._scalars.reals import HALF
+from .._scalars.rounding import FLOAT64_BITS, MARGIN, default_tolerance
 from .forms import Reduced, reduce_form
 from .realizability import check_conditions
-from .reals import HALF
-from .rounding import FLOAT64_BITS, MARGIN, default_tolerance
 from .units import balancing_exponents
 
 _LARGE = 10_000

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from .._base.errors import InputError, quote, suggestion
 from .._base.files import FilePath
-from .decoding import read_document
-from .parser import normalized
-from .scope import located
+from .._files.decoding import read_document
+from .._notation.parser import normalized
+from .._notation.scope import located
 from .system import SYSTEM_FORMAT, System
 
 # What `conform` sends: plain numbers for other programs, and the system itself under "exact".

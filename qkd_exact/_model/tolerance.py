@@ -6,10 +6,10 @@ from flint import fmpq
 
 from .._base.errors import InputError, quote
 from .._base.precision import working_bits
-from .arrays import to_float
-from .reals import ball, is_negative
-from .rounding import FLOAT64_BITS, MARGIN, default_tolerance
-from .scope import Scope, located
+from .._notation.arrays import to_float
+from .._notation.scope import Scope, located
+from .._scalars.reals import ball, is_negative
+from .._scalars.rounding import FLOAT64_BITS, MARGIN, default_tolerance
 
 _LEAST_MARGIN = 4
 # The default tolerance grows with the squeezing that T needs, by this factor at most.

@@ -4,8 +4,8 @@ import numpy as np
 from flint import arb_mat, fmpq
 
 from .._base.layout import times_j
-from .._model.arrays import to_balls
 from .._model.data import Data
+from .._notation.arrays import to_balls
 from .dense import shifted
 
 

@@ -9,7 +9,7 @@ from .._base.layout import Array
 from .._base.numbers import mapped, to_ball
 from .._base.precision import working_bits
 from .._certificate.norms import norm
-from .._solvers.result import Decomposition, entry_bits
+from .._result.decomposition import Decomposition, entry_bits
 
 
 def result_precision(result: Decomposition) -> Any:

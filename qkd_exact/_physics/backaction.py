@@ -10,11 +10,11 @@ from .._base.precision import bits_for, working_bits
 from .._exact.field import Field
 from .._exact.structure import has_formulas
 from .._float64.dynamics import in_range
-from .._model.arrays import to_balls
 from .._model.forms import drift_and_input
 from .._model.system import System
+from .._notation.arrays import to_balls
+from .._result.decomposition import Decomposition
 from .._solvers.literal import data_height
-from .._solvers.result import Decomposition
 
 # Products of square roots that an exact Markov parameter may hold.
 _MOST_ROOTS = 64

@@ -12,10 +12,10 @@ from .._base.layout import Array, block_slices
 from .._base.numbers import ball_matrix, log2_magnitude, mapped, to_mpf
 from .._base.precision import bits_for, working_bits
 from .._certificate.norms import norm
-from .._model.rounding import FLOAT64_BITS
 from .._model.system import System
+from .._result.decomposition import Decomposition, entry_bits
+from .._scalars.rounding import FLOAT64_BITS
 from .._solvers.reference import decompose
-from .._solvers.result import Decomposition, entry_bits
 from .accuracy import meaningful, result_precision
 
 

@@ -10,10 +10,10 @@ from .._base.layout import Array, block_slices, sharp_bar
 from .._base.numbers import mapped
 from .._base.precision import digits_for
 from .._base.text import latex_text
-from .._model.hamiltonian import quadrature_name
+from .._notation.hamiltonian import quadrature_name
+from .._result.decomposition import Decomposition
 from .._solvers.literal import data_height
 from .._solvers.reference import decompose
-from .._solvers.result import Decomposition
 from .accuracy import meaningful, result_precision
 from .formulas import Math, Term, combination
 

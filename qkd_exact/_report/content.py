@@ -7,12 +7,12 @@ import numpy as np
 from flint import acb, arb
 
 from .._base.numbers import short_text
-from .._model.hamiltonian import quadrature_name
+from .._notation.hamiltonian import quadrature_name
 from .._physics.accuracy import meaningful, result_precision
 from .._physics.formulas import NUMBER, Math, Term, combination, decimal
 from .._physics.subsystems import drift_block, frequency_balls, qnd_drives_df
 from .._physics.variables import Speller
-from .._solvers.result import Decomposition
+from .._result.decomposition import Decomposition
 
 # A default report fits a screen.
 _VARIABLES, _FREQUENCIES = 2, 3

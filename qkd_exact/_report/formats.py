@@ -3,7 +3,7 @@
 from html import escape
 
 from .._base.text import latex_text, printable
-from .._solvers.result import Decomposition
+from .._result.decomposition import Decomposition
 from .content import Row, sections, title
 
 

@@ -17,9 +17,9 @@ from .._model.tolerance import read_fraction
 from .._numerics.dynamics import balanced_pair
 from .._numerics.eigen import symmetric_eigen
 from .._numerics.gramian import gramian
-from .._solvers.result import Decomposition
+from .._result.decomposition import Decomposition
+from .._result.export import checked_suffix
 from .content import title
-from .export import checked_suffix
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _DECADES = 6

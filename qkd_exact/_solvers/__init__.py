@@ -1,1 +1,1 @@
-"""The reference pipeline, the float64 path, and the result they share."""
+"""Each method: a system in, a plain record out."""

@@ -13,11 +13,11 @@ from .._base.records import Certificate
 from .._certificate.residuals import residual_bounds, subspace_bounds
 from .._exact.structure import Proof
 from .._model.forms import transformed_dynamics
-from .._model.reals import ball
 from .._model.system import System
 from .._numerics.dense import power_of_two
+from .._result.decomposition import Decomposition, entry_bits
+from .._scalars.reals import ball
 from .pipeline import SAFETY, Frame
-from .result import Decomposition, entry_bits
 
 # Stored beyond the digits asked for, so that sums over a thousand modes still meet them.
 _SPARE_DIGITS = 6

@@ -21,13 +21,13 @@ from .._float64.bases import without_noise
 from .._float64.dynamics import in_range
 from .._float64.records import UNIT_ROUNDOFF, Structure
 from .._float64.structure import find_structure
-from .._model.rounding import FLOAT64_BITS, default_tolerance
 from .._model.system import System
 from .._model.tolerance import Tolerance
 from .._numerics.bases import split_subspaces
 from .._numerics.dense import frobenius, shifted
 from .._numerics.dynamics import balanced_pair
 from .._numerics.modes import modes_by_visibility, real_span
+from .._scalars.rounding import FLOAT64_BITS, default_tolerance
 from .pipeline import SAFETY, unit_spread
 
 

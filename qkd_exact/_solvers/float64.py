@@ -20,11 +20,11 @@ from .._float64.bases import symplectic_defect
 from .._float64.dynamics import norm, safe_norm
 from .._float64.structure import find_structure
 from .._model.forms import transformed_dynamics
-from .._model.rounding import FLOAT64_BITS
 from .._model.system import System, checked_system
 from .._model.tolerance import Tolerance, read_fraction
+from .._result.decomposition import Decomposition
+from .._scalars.rounding import FLOAT64_BITS
 from .orthogonality import check_orthogonal
-from .result import Decomposition
 
 _REMEDY = "; use the reference path (decompose, or no --float64), or set another tolerance"
 _NOT_CANONICAL = "In these units, float64 cannot form the best-conditioned T; this is another."

@@ -13,9 +13,10 @@ from .._base.numbers import log2_magnitude, short_text, to_ball
 from .._base.precision import bits_for, digits_for, working_bits
 from .._base.records import RankDecision
 from .._exact.structure import Proof, observable_dimension_bound, prove_structure
-from .._model.reals import height
 from .._model.system import System
 from .._numerics.dense import log2_norm
+from .._result.decomposition import Decomposition
+from .._scalars.reals import height
 from .assembly import assembled, certified, entry_digits
 from .pipeline import (
     SAFETY,
@@ -26,7 +27,6 @@ from .pipeline import (
     unit_spread,
     unobservable_subspace,
 )
-from .result import Decomposition
 
 Progress = Callable[[str], None]
 

@@ -23,11 +23,11 @@ from .._model.system import System
 from .._model.tolerance import Tolerance
 from .._numerics.bases import kalman_transformation, split_subspaces
 from .._numerics.dense import columns, identity, log2_norm, multiply, shifted
+from .._result.decomposition import Decomposition, entry_bits
 from .assembly import assembled, certified, entry_digits, system_balls
 from .candidates import Candidate, find_candidate
 from .literal import Progress, basis_range
 from .pipeline import SAFETY, Frame, unit_spread
-from .result import Decomposition, entry_bits
 
 _REMEDY = "; set a larger or a smaller tolerance, or tolerance=0 to take the data literally"
 # Up to this many modes, the structure of the literal data is worked out in full for the note.

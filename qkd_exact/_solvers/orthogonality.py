@@ -2,7 +2,7 @@
 
 from .._base.errors import NoOrthogonalError
 from .._base.numbers import short_text
-from .result import Decomposition
+from .._result.decomposition import Decomposition
 
 
 def check_orthogonal(result: Decomposition) -> Decomposition:

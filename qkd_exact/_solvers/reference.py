@@ -7,9 +7,9 @@ from .._base.errors import InputError
 from .._model.system import System, checked_system
 from .._model.tolerance import Tolerance, read_fraction
 from .._numerics.dynamics import default_horizon
+from .._result.decomposition import Decomposition
 from .literal import Fixed, LiteralSolver, Progress
 from .orthogonality import check_orthogonal
-from .result import Decomposition
 
 
 def decompose(

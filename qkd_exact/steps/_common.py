@@ -11,11 +11,11 @@ from .._base.layout import Array
 from .._base.numbers import rounded_up, to_ball
 from .._base.precision import bits_for, digits_for, working_bits
 from .._base.records import Certificate, RankDecision, rank_decision
-from .._model.arrays import read_matrix
-from .._model.complexes import Complex
-from .._model.reals import Real
-from .._model.scope import Scope, located
 from .._model.tolerance import read_fraction
+from .._notation.arrays import read_matrix
+from .._notation.scope import Scope, located
+from .._scalars.complexes import Complex
+from .._scalars.reals import Real
 
 Outcome = TypeVar("Outcome")
 

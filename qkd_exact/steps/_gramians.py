@@ -9,12 +9,12 @@ from .._base.layout import Array, sharp, times_j
 from .._base.numbers import dot, entries_of, to_mpf, to_mpmath
 from .._base.records import Certificate
 from .._certificate.norms import norm, norm_below, ratio
-from .._model.arrays import product, to_balls
-from .._model.reals import Real, ball
 from .._model.system import System, checked_system
+from .._notation.arrays import product, to_balls
 from .._numerics.dense import shifted
 from .._numerics.dynamics import default_horizon
 from .._numerics.gramian import gramian
+from .._scalars.reals import Real, ball
 from ._common import certificate, converged, real_number, returned
 
 

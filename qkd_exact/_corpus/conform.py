@@ -15,15 +15,15 @@ from typing import Any
 
 from .._base import limits
 from .._base.errors import InputError, quote
-from .._model.decoding import decode
+from .._files.decoding import decode
+from .._judge.answers import FLOAT_DIGITS, read_answer
+from .._judge.verify import ORDERS, verify_answer
 from .._model.documents import PROBLEM_FORMAT
 from .._model.tolerance import read_fraction
-from .answers import FLOAT_DIGITS, read_answer
 from .cases import Case
 from .conformance import ConformanceReport
 from .corpus_files import cases as shipped_cases
 from .scores import Outcome
-from .verify import ORDERS, verify_answer
 
 UNDECIDED_STATUS = 3
 _POLL_SECONDS = 0.25

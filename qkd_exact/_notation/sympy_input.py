@@ -8,7 +8,7 @@ from typing import Any
 import mpmath
 
 from .._base.errors import InputError, quote
-from .complexes import FUNCTIONS, Complex
+from .._scalars.complexes import FUNCTIONS, Complex
 
 _CONSTANTS = {"Pi": "pi", "ImaginaryUnit": "i", "Exp1": "exp(1)"}
 

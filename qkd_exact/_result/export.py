@@ -9,8 +9,8 @@ import numpy as np
 from .._base.errors import InputError, quote
 from .._base.files import FilePath, write_atomically
 from .._base.layout import Array
-from .._solvers.result import Decomposition
-from .._solvers.storage import MATRIX_KEYS, RESULT_FORMAT
+from .decomposition import Decomposition
+from .storage import MATRIX_KEYS, RESULT_FORMAT
 
 SUFFIXES = (".json", ".npz", ".mat", ".tex", ".html")
 

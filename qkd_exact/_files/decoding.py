@@ -12,7 +12,7 @@ from .._base import limits
 from .._base.errors import InputError, quote
 from .._base.files import FilePath
 from .._base.numbers import decimal_value
-from .rounding import bare_number
+from .._scalars.rounding import bare_number
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -11,8 +11,8 @@ from .._base.errors import InputError, quote
 from .._base.numbers import estimate, mapped, to_ball
 from .._base.precision import bits_for, working_bits
 from .._certificate.norms import norm, norm_below, ratio
-from .._model.reals import ball
 from .._model.system import System, checked_system
+from .._scalars.reals import ball
 from .answers import read_answer
 from .truth import SUBSPACES, Truth
 from .verdict import Reason, Verdict, exceeded

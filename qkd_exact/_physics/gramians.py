@@ -9,7 +9,7 @@ from .._base import limits
 from .._base.layout import UNOBSERVABLE, block_columns, sharp, times_j_bar
 from .._base.numbers import dot, mapped, to_ball
 from .._base.precision import working_bits
-from .result import Decomposition, entry_bits
+from .._result.decomposition import Decomposition, entry_bits
 
 
 def result_gramians(result: Decomposition) -> list[Any]:

@@ -27,8 +27,8 @@ from .._model.system import System
 
 if TYPE_CHECKING:
     from .._physics.backaction import Transfer
+    from .._physics.fragility import Fragility
     from .._physics.variables import Variables
-    from .fragility import Fragility
 
 # Block names of Theorem 4.1: the matrix, its rows and its columns. "df" is the paper's c̄ō.
 _NAMED_BLOCKS = {
@@ -210,7 +210,7 @@ class Decomposition:
     @property
     def gramians(self) -> Gramians:
         """Computed on first use, to the result's digits."""
-        from .gramians import result_gramians
+        from .._physics.gramians import result_gramians
 
         if "gramians" not in self._cache:
             self._cache["gramians"] = result_gramians(self)
@@ -222,7 +222,7 @@ class Decomposition:
 
         None if every mode is hidden already, or if the data is too extreme for an estimate.
         """
-        from .fragility import estimate_fragility
+        from .._physics.fragility import estimate_fragility
 
         return estimate_fragility(self)
 
@@ -272,13 +272,13 @@ class Decomposition:
 
     def to_control(self) -> Any:
         """The transformed system as a python-control StateSpace, in float64."""
-        from .._report.export import as_state_space
+        from .export import as_state_space
 
         return as_state_space(self)
 
     def save(self, path: FilePath) -> None:
         """Write .json with all digits, .npz or .mat with float64 beside them, .tex or .html."""
-        from .._report.export import save
+        from .export import save
 
         save(self, path)
 

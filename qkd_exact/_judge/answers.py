@@ -11,13 +11,13 @@ from .._base.errors import InputError
 from .._base.layout import Array
 from .._base.numbers import DECIMAL, significant_digits, to_ball
 from .._base.precision import digits_for
-from .._model.arrays import as_array, read_matrix
-from .._model.complexes import Complex
-from .._model.reals import ZERO, Formula, height
-from .._model.rounding import Numeral, bare_number
-from .._model.scope import Scope
-from .._model.surds import Surd
 from .._model.tolerance import read_fraction
+from .._notation.arrays import as_array, read_matrix
+from .._notation.scope import Scope
+from .._scalars.complexes import Complex
+from .._scalars.reals import ZERO, Formula, height
+from .._scalars.rounding import Numeral, bare_number
+from .._scalars.surds import Surd
 
 FLOAT_DIGITS = 16
 _LOOSEST_DIGITS = 8

@@ -11,11 +11,11 @@ from .._base.files import FilePath
 from .._base.layout import Array, Dimensions, sharp_bar
 from .._base.numbers import DECIMAL, Number, mapped, parse_mpf, short_text
 from .._base.records import Certificate, RankDecision
-from .._model.decoding import decode, read_document
+from .._files.decoding import decode, read_document
 from .._model.documents import load
-from .._model.scope import located
 from .._model.system import System
-from .result import Decomposition
+from .._notation.scope import located
+from .decomposition import Decomposition
 
 RESULT_FORMAT = "qkd-exact/result/1"
 MATRIX_KEYS = {"T": "T", "A": "A_bar", "B": "B_bar", "C": "C_bar", "D": "D", "H": "H_bar"}

@@ -7,9 +7,9 @@ import numpy as np
 from .._base import limits
 from .._base.errors import InputError, quote
 from .._base.precision import working_bits
+from .._scalars.reals import ZERO, ball
 from .arrays import Entries, log2_magnitudes
 from .operators import Monomial, Operator, degree
-from .reals import ZERO, ball
 from .scope import Scope, located, read_mode_names
 
 

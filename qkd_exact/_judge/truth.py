@@ -11,10 +11,10 @@ from .._base.numbers import dot, log2_magnitude, mapped
 from .._base.precision import bits_for, current_bits, working_bits
 from .._certificate.norms import norm, norm_below, pseudo_inverse
 from .._exact.structure import prove_structure
-from .._model.arrays import log2_magnitudes
-from .._model.reals import ball
 from .._model.system import System, checked_system
 from .._model.tolerance import read_fraction
+from .._notation.arrays import log2_magnitudes
+from .._scalars.reals import ball
 from .._solvers.literal import basis_range
 from .._solvers.reference import decompose
 

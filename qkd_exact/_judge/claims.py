@@ -12,10 +12,10 @@ from .._base.layout import Array, sharp_bar
 from .._base.numbers import ball_matrix, dot, mapped
 from .._certificate.norms import norm, norm_below
 from .._model.forms import transformed_dynamics
-from .._model.reals import ball
 from .._numerics.dense import largest_singular_value
+from .._result.storage import MATRIX_KEYS
+from .._scalars.reals import ball
 from .._solvers.assembly import system_balls
-from .._solvers.storage import MATRIX_KEYS
 from .answers import read_answer
 from .truth import Truth
 from .verdict import Reason, exceeded

@@ -14,11 +14,11 @@ from flint import fmpq, fmpz
 from .._base import limits
 from .._base.errors import InputError, quote, suggestion
 from .._base.numbers import DECIMAL, decimal_value
-from .complexes import IMAGINARY_UNIT, Complex
+from .._scalars.complexes import IMAGINARY_UNIT, Complex
+from .._scalars.reals import Formula, check_size
+from .._scalars.rounding import Numeral, Rounding
 from .operators import Operator, as_number, basic_operator, constant
 from .parser import FUNCTION_NAMES, normalized, parse, tokenize
-from .reals import Formula, check_size
-from .rounding import Numeral, Rounding
 
 _RATIO = re.compile(r"(-?[0-9]{1,4000})/([1-9][0-9]{0,4000})")
 _OPERATOR = re.compile(r"([qpaQPA])(?:_?([0-9]+)|_(\w+))")
@@ -120,7 +120,7 @@ class Scope:
         if isinstance(value, Decimal):
             return Complex(decimal_value(str(value)))
         if type(value).__module__.startswith("sympy."):
-            from .symbolic import sympy_value
+            from .sympy_input import sympy_value
 
             return sympy_value(value, self.number)
         if type(value).__name__ == "constant" and hasattr(value, "func"):

@@ -10,8 +10,8 @@ from .._base.errors import InputError, quote
 from .._base.layout import Array
 from .._base.numbers import ball_matrix, log2_magnitude, mapped
 from .._base.precision import working_bits
-from .reals import ONE, ZERO, Real, ball
-from .rounding import EXACT_FLOAT_DIGITS, float_value
+from .._scalars.reals import ONE, ZERO, Real, ball
+from .._scalars.rounding import EXACT_FLOAT_DIGITS, float_value
 from .scope import Scope
 
 _LONGEST_SIDE = 2 * max(limits.MODES, limits.CHANNELS)

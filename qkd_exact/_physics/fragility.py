@@ -15,7 +15,7 @@ from .._numerics.cholesky import orthonormalized
 from .._numerics.dense import frobenius, shifted
 from .._numerics.dynamics import balanced_pair
 from .._numerics.modes import modes_by_visibility
-from .result import Decomposition, entry_bits
+from .._result.decomposition import Decomposition, entry_bits
 
 # Below this, a float64 estimate is rounding noise.
 _FLOAT_FLOOR = 1e-13

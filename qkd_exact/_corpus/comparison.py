@@ -11,10 +11,10 @@ from .._base.numbers import dot, mapped
 from .._base.precision import working_bits
 from .._certificate.norms import norm, pseudo_inverse
 from .._model.system import System
+from .._result.decomposition import Decomposition
 from .._solvers.float64 import decompose_float64
 from .._solvers.nearby import certified_float64
 from .._solvers.reference import decompose
-from .._solvers.result import Decomposition
 from .cases import REFERENCE_DIGITS, is_beyond_float64
 
 # For the angles, and for T relative to its condition number.

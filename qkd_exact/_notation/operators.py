@@ -2,8 +2,8 @@
 
 from .._base import limits
 from .._base.errors import InputError
-from .complexes import IMAGINARY_UNIT, UNIT, Complex
-from .reals import HALF, ROOT_TWO, ZERO
+from .._scalars.complexes import IMAGINARY_UNIT, UNIT, Complex
+from .._scalars.reals import HALF, ROOT_TWO, ZERO
 
 # Sorted indices of the factors: 2k stands for q of mode k, and 2k + 1 for its p.
 Monomial = tuple[int, ...]

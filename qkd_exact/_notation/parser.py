@@ -18,10 +18,10 @@ from flint import fmpq
 from .._base import limits
 from .._base.errors import InputError, quote, suggestion
 from .._base.numbers import decimal_value
+from .._scalars.complexes import FUNCTIONS, UNIT, Complex
+from .._scalars.reals import ZERO
 from . import operators
-from .complexes import FUNCTIONS, UNIT, Complex
 from .operators import Operator, as_number, constant
-from .reals import ZERO
 
 FUNCTION_NAMES = (*FUNCTIONS, "dag")
 

@@ -18,8 +18,8 @@ from .._numerics.cholesky import orthonormalized
 from .._numerics.dense import frobenius, multiply, shifted
 from .._numerics.dynamics import balanced_pair
 from .._numerics.modes import modes_by_visibility, real_span
+from .._result.decomposition import Decomposition
 from .._solvers.reference import decompose
-from .._solvers.result import Decomposition
 from .families import FAMILIES
 from .planting import Planted
 

@@ -9,18 +9,15 @@ from flint import arb, fmpq
 
 from .._base.errors import InputError, quote
 from .._base.files import FilePath
-from .._base.layout import (
-    TRIANGULAR_BLOCKS,
-    block_columns,
-)
+from .._base.layout import TRIANGULAR_BLOCKS, block_columns
 from .._base.numbers import estimate, mapped
 from .._base.precision import working_bits
 from .._certificate.norms import orthogonal_defect
-from .._model.decoding import read_document
-from .._model.reals import ball
-from .._model.scope import located
+from .._files.decoding import read_document
 from .._model.system import System, checked_system
-from .._solvers.storage import RESULT_FORMAT, read_dimensions, unpacked
+from .._notation.scope import located
+from .._result.storage import RESULT_FORMAT, read_dimensions, unpacked
+from .._scalars.reals import ball
 from .answers import read_answer
 from .checks import span_failures, symplectic_failures, zero_block_failures
 from .claims import claimed_digits, false_claims

@@ -20,8 +20,8 @@ from .._base.numbers import ball_matrix, dot, entries_of, mapped
 from .._certificate.backward import invariance_defect
 from .._certificate.norms import norm, pseudo_inverse, unit
 from .._certificate.residuals import residual_bounds
-from .._model.reals import ball
 from .._model.system import System
+from .._scalars.reals import ball
 from .._solvers.assembly import system_balls
 from .truth import Truth
 from .verdict import Reason, exceeded

@@ -1,0 +1,1 @@
+"""Generators, the corpus, and campaigns over it."""

@@ -1,0 +1,1 @@
+"""Verdicts on somebody else's answer."""

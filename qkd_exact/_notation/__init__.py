@@ -1,0 +1,1 @@
+"""What users type: expressions, matrices and names, read into exact numbers."""

@@ -1,1 +1,0 @@
-"""Judging answers: verification, the corpus, the cross-check and conformance runs."""

@@ -1,0 +1,1 @@
+"""Exact numbers: rationals, roots and transcendental values, and which floats are rounded."""
