@@ -9,10 +9,10 @@ from ._moved import forward_old_paths as _forward_old_paths
 if TYPE_CHECKING:
     from ._base.layout import Dimensions
     from ._base.records import Certificate, RankDecision
+    from ._files.systems import load
     from ._judge.verdict import Verdict
     from ._judge.verify import verify, verify_answer
     from ._judge.verify_steps import verify_gramian, verify_subspace
-    from ._model.documents import load
     from ._model.system import System
     from ._result.decomposition import Decomposition
     from ._result.storage import load_result
@@ -50,7 +50,7 @@ _HOMES = {
     "Verdict": "_judge.verdict",
     "decompose": "_solvers.reference",
     "decompose_float64": "_solvers.float64",
-    "load": "_model.documents",
+    "load": "_files.systems",
     "load_result": "_result.storage",
     "verify": "_judge.verify",
     "verify_answer": "_judge.verify",

@@ -7,7 +7,7 @@ from ._base.layout import Dimensions
 from ._corpus.cases import draw
 from ._corpus.families import FAMILIES as _FAMILIES
 from ._corpus.planting import Planted, planted
-from ._model.documents import load
+from ._files.systems import load
 from ._model.system import System
 
 __all__ = ["FAMILIES", "Known", "Planted", "from_family", "planted"]

@@ -41,3 +41,8 @@ def whole_number(value: Any, name: str, lowest: int, highest: int) -> int:
 
 def checked_digits(value: Any) -> int:
     return whole_number(value, "digits", 1, DIGITS)
+
+
+def check_file_size(size: int) -> None:
+    if size > FILE_BYTES:
+        raise InputError(f"its size is past the limit of {FILE_BYTES // 2**20} MiB")

@@ -5,12 +5,11 @@ from typing import Any
 
 import click
 
-from .._base.errors import InputError, quote, suggestion
+from .._base.errors import InputError, located, quote, suggestion
 from .._base.files import write_atomically
 from .._corpus.conform import conform
 from .._corpus.corpus_files import cases
 from .._files.decoding import read_text
-from .._notation.scope import located
 from .options import case_counter, check_writable, jobs_option, order_option
 
 _COUNT = click.IntRange(min=1)

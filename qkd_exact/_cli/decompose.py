@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from .._base.errors import InputError
-from .._model.documents import load
+from .._files.systems import load
 from .._result.export import SUFFIXES, checked_suffix
 from .._solvers.reference import decompose
 from .options import check_writable, set_option, stage_display

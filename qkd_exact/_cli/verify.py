@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from .._base.errors import InputError
+from .._files.systems import load
 from .._judge.verify import verify_answer
-from .._model.documents import load
 from .options import order_option, set_option
 
 

@@ -12,7 +12,7 @@ from .._base.layout import UNOBSERVABLE, Dimensions, block_columns
 from .._base.numbers import ball_matrix, decimal_text, mapped
 from .._base.precision import working_bits
 from .._exact.structure import prove_structure
-from .._model.documents import load
+from .._files.systems import load
 from .._model.system import System
 from .._numerics.cholesky import orthonormalized
 from .._numerics.dense import frobenius, multiply, shifted

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from .._base import limits
 from .._base.errors import InputError, UndecidedError
 from .._base.files import FilePath, write_atomically
-from .._model.documents import load
+from .._files.systems import load
 from .cases import Case, draw
 from .comparison import compare_paths
 from .corpus_files import cases

@@ -8,7 +8,7 @@ from flint import fmpq, fmpq_mat
 from .._base.layout import Array, Dimensions, conjugate_pairs, times_j
 from .._base.numbers import entries_of
 from .._model.system import System
-from .._notation.arrays import scaled
+from .._scalars.matrices import scaled
 from .._scalars.reals import Formula
 from .._scalars.surds import Surd, square_root
 from .field import Field, FieldMatrix

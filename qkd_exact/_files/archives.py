@@ -12,7 +12,7 @@ import numpy as np
 
 from .._base import limits
 from .._base.errors import InputError, quote
-from .decoding import check_file_size
+from .._base.limits import check_file_size
 
 _TEXT_KEYS = (
     "name",

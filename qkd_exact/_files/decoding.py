@@ -11,6 +11,7 @@ from typing import Any
 from .._base import limits
 from .._base.errors import InputError, quote
 from .._base.files import FilePath
+from .._base.limits import check_file_size
 from .._base.numbers import decimal_value
 from .._scalars.rounding import bare_number
 
@@ -50,11 +51,6 @@ def _read_bytes(path: FilePath) -> bytes:
         raise InputError(f"cannot read it: {getattr(error, 'strerror', error)}") from None
     check_file_size(len(content))
     return content
-
-
-def check_file_size(size: int) -> None:
-    if size > limits.FILE_BYTES:
-        raise InputError(f"its size is past the limit of {limits.FILE_BYTES // 2**20} MiB")
 
 
 def decode(content: bytes, suffix: str = "") -> dict[str, Any]:

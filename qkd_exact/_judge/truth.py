@@ -13,7 +13,7 @@ from .._certificate.norms import norm, norm_below, pseudo_inverse
 from .._exact.structure import prove_structure
 from .._model.system import System, checked_system
 from .._model.tolerance import read_fraction
-from .._notation.arrays import log2_magnitudes
+from .._scalars.matrices import log2_magnitudes
 from .._scalars.reals import ball
 from .._solvers.literal import basis_range
 from .._solvers.reference import decompose

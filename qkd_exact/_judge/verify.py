@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from flint import arb, fmpq
 
-from .._base.errors import InputError, quote
+from .._base.errors import InputError, located, quote
 from .._base.files import FilePath
 from .._base.layout import TRIANGULAR_BLOCKS, block_columns
 from .._base.numbers import estimate, mapped
@@ -15,7 +15,6 @@ from .._base.precision import working_bits
 from .._certificate.norms import orthogonal_defect
 from .._files.decoding import read_document
 from .._model.system import System, checked_system
-from .._notation.scope import located
 from .._result.storage import RESULT_FORMAT, read_dimensions, unpacked
 from .._scalars.reals import ball
 from .answers import read_answer

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base import limits
 from .._base.layout import Array
-from .._notation.arrays import Entries, log2_magnitudes, scaled, to_floats
+from .._scalars.matrices import Entries, log2_magnitudes, scaled, to_floats
 from .._scalars.reals import HALF
 from .._scalars.rounding import FLOAT64_BITS, MARGIN, default_tolerance
 from .forms import Reduced, reduce_form

@@ -4,10 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from .._base.errors import InputError, quote, suggestion
-from .._base.files import FilePath
-from .._files.decoding import read_document
+from .._moved import moved_name
 from .._notation.parser import normalized
-from .._notation.scope import located
 from .system import SYSTEM_FORMAT, System
 
 # What `conform` sends: plain numbers for other programs, and the system itself under "exact".
@@ -39,24 +37,13 @@ _COMMON = ("name", "description", "parameters", "modes")
 _KEYS = {*_COMMON, "format"}.union(*(f.marks + f.required + f.optional for f in _FORMS.values()))
 
 
-def load(
-    source: FilePath | Mapping[str, Any], parameters: Mapping[str, Any] | None = None
+def system_from_document(
+    document: Mapping[str, Any], overrides: Mapping[str, Any] | None
 ) -> System:
-    """Read a system from a JSON, TOML, .npz or .mat file, or from a dictionary with the same keys.
-
-    `parameters` overrides parameters that the file defines. The path "-" is standard input.
-    """
-    if isinstance(source, Mapping):
-        return _from_document(source, parameters)
-    with located("standard input" if source == "-" else str(source)):
-        return _from_document(read_document(source), parameters)
-
-
-def _from_document(document: Mapping[str, Any], overrides: Mapping[str, Any] | None) -> System:
     declared = document.get("format", SYSTEM_FORMAT)
     declared = declared.strip() if isinstance(declared, str) else quote(declared)
     if declared == PROBLEM_FORMAT and isinstance(document.get("exact"), Mapping):
-        return _from_document(document["exact"], overrides)
+        return system_from_document(document["exact"], overrides)
     if declared != SYSTEM_FORMAT:
         raise InputError(f"format is {quote(declared)}, but a system has {quote(SYSTEM_FORMAT)}")
     for key in document:
@@ -113,3 +100,8 @@ def _overridden(defined: Any, overrides: Mapping[str, Any]) -> Any:
             )
         merged[spelling[name]] = value
     return merged
+
+
+def __getattr__(name: str) -> object:
+    # Pickles of the first release name `load` here.
+    return moved_name(__name__, name)

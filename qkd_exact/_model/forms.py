@@ -11,7 +11,8 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.layout import Array, Dimensions, sharp, sharp_bar, times_j, times_j_bar
-from .._notation.arrays import Entries, entry_name, filled, identity, product, scaled
+from .._notation.arrays import entry_name
+from .._scalars.matrices import Entries, filled, identity, product, scaled
 from .._scalars.reals import HALF, ROOT_TWO
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base.errors import InputError
 from .._base.layout import Array
-from .._notation.arrays import Entries, log2_magnitudes
+from .._scalars.matrices import Entries, log2_magnitudes
 from .forms import Condition, Reduced, xxpp_order
 from .units import balancing_exponents
 

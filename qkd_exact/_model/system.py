@@ -12,9 +12,10 @@ from .._base.errors import InputError, quote
 from .._base.files import FilePath, write_atomically
 from .._base.numbers import mapped, mpmath_matrix, to_mpf
 from .._base.precision import bits_for, working_bits
-from .._notation.arrays import Entries, read_matrix, scaled
+from .._notation.arrays import read_matrix
 from .._notation.hamiltonian import OperatorForm
 from .._notation.scope import Scope, read_mode_names
+from .._scalars.matrices import Entries, scaled
 from .._scalars.reals import HALF, ROOT_TWO, Real, ball
 from .._scalars.rounding import float_value
 from .data import Data, log_allowance

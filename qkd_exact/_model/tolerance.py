@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from .._base.errors import InputError, quote
+from .._base.errors import InputError, located, quote
 from .._base.precision import working_bits
-from .._notation.arrays import to_float
-from .._notation.scope import Scope, located
+from .._notation.scope import Scope
+from .._scalars.matrices import to_float
 from .._scalars.reals import ball, is_negative
 from .._scalars.rounding import FLOAT64_BITS, MARGIN, default_tolerance
 

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from .._base import limits
-from .._base.errors import InputError, quote
+from .._base.errors import InputError, located, quote
 from .._base.precision import working_bits
+from .._scalars.matrices import Entries, log2_magnitudes
 from .._scalars.reals import ZERO, ball
-from .arrays import Entries, log2_magnitudes
 from .operators import Monomial, Operator, degree
-from .scope import Scope, located, read_mode_names
+from .scope import Scope, read_mode_names
 
 
 def quadrature_name(letter: str, mode: str) -> str:

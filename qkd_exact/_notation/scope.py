@@ -3,8 +3,7 @@
 import graphlib
 import numbers
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -12,7 +11,7 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from .._base import limits
-from .._base.errors import InputError, quote, suggestion
+from .._base.errors import InputError, located, quote, suggestion
 from .._base.numbers import DECIMAL, decimal_value
 from .._scalars.complexes import IMAGINARY_UNIT, Complex
 from .._scalars.reals import Formula, check_size
@@ -23,15 +22,6 @@ from .parser import FUNCTION_NAMES, normalized, parse, tokenize
 _RATIO = re.compile(r"(-?[0-9]{1,4000})/([1-9][0-9]{0,4000})")
 _OPERATOR = re.compile(r"([qpaQPA])(?:_?([0-9]+)|_(\w+))")
 _RESERVED = ("i", "pi", *FUNCTION_NAMES)
-
-
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put `place` in front of any InputError from the block."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def read_mode_names(modes: Any) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from flint import arb_mat, fmpq
 
 from .._base.layout import times_j
 from .._model.data import Data
-from .._notation.arrays import to_balls
+from .._scalars.matrices import to_balls
 from .dense import shifted
 
 

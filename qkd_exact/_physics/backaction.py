@@ -12,8 +12,8 @@ from .._exact.structure import has_formulas
 from .._float64.dynamics import in_range
 from .._model.forms import drift_and_input
 from .._model.system import System
-from .._notation.arrays import to_balls
 from .._result.decomposition import Decomposition
+from .._scalars.matrices import to_balls
 from .._solvers.literal import data_height
 
 # Products of square roots that an exact Markov parameter may hold.

@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 
 from .._base import limits
-from .._base.errors import InputError, quote
+from .._base.errors import InputError, located, quote
 from .._base.files import FilePath
 from .._base.layout import Array, Dimensions, sharp_bar
 from .._base.numbers import DECIMAL, Number, mapped, parse_mpf, short_text
 from .._base.records import Certificate, RankDecision
 from .._files.decoding import decode, read_document
-from .._model.documents import load
+from .._files.systems import load
 from .._model.system import System
-from .._notation.scope import located
 from .decomposition import Decomposition
 
 RESULT_FORMAT = "qkd-exact/result/1"

@@ -6,14 +6,14 @@ from typing import Any, TypeVar
 from flint import arb, arb_mat, fmpq
 
 from .._base import limits
-from .._base.errors import InputError, UndecidedError, quote
+from .._base.errors import InputError, UndecidedError, located, quote
 from .._base.layout import Array
 from .._base.numbers import rounded_up, to_ball
 from .._base.precision import bits_for, digits_for, working_bits
 from .._base.records import Certificate, RankDecision, rank_decision
 from .._model.tolerance import read_fraction
 from .._notation.arrays import read_matrix
-from .._notation.scope import Scope, located
+from .._notation.scope import Scope
 from .._scalars.complexes import Complex
 from .._scalars.reals import Real
 

@@ -8,7 +8,7 @@ from .._base import limits
 from .._base.numbers import entries_of, to_mpmath
 from .._base.records import Certificate
 from .._certificate.norms import norm, norm_below, ratio
-from .._notation.arrays import to_balls
+from .._scalars.matrices import to_balls
 from .._scalars.reals import ball
 from ._common import certificate, converged, real_matrix, real_number, returned
 

@@ -18,10 +18,10 @@ from .._certificate.norms import (
     ratio,
     symplectic_defect,
 )
-from .._notation.arrays import to_balls
 from .._numerics.bases import symplectic_basis
 from .._numerics.dense import diagonal, frobenius, multiply, outer, side_by_side, times_j
 from .._numerics.eigen import singular_decomposition
+from .._scalars.matrices import to_balls
 from ._common import (
     certificate,
     phase_space_columns,

@@ -10,10 +10,10 @@ from .._base.numbers import dot, entries_of, to_mpf, to_mpmath
 from .._base.records import Certificate
 from .._certificate.norms import norm, norm_below, ratio
 from .._model.system import System, checked_system
-from .._notation.arrays import product, to_balls
 from .._numerics.dense import shifted
 from .._numerics.dynamics import default_horizon
 from .._numerics.gramian import gramian
+from .._scalars.matrices import product, to_balls
 from .._scalars.reals import Real, ball
 from ._common import certificate, converged, real_number, returned
 

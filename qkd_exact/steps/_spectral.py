@@ -10,9 +10,9 @@ from .._base.errors import InputError
 from .._base.numbers import dot, entries_of, to_mpf, to_mpmath
 from .._base.records import Certificate
 from .._certificate.norms import norm, norm_below, orthogonal_defect, ratio
-from .._notation.arrays import to_balls
 from .._numerics import eigen
 from .._numerics.dense import columns
+from .._scalars.matrices import to_balls
 from ._common import certificate, real_matrix, returned, split_at, step_precision, threshold_or
 
 

@@ -12,10 +12,10 @@ from .._base.layout import times_j as entries_times_j
 from .._base.numbers import ball_matrix, dot, entries_of, to_mpmath
 from .._base.records import Certificate, RankDecision
 from .._certificate.norms import norm, orthogonal_defect
-from .._notation.arrays import to_balls
 from .._numerics.cholesky import canonical_basis
 from .._numerics.dense import columns, identity, multiply, outer, side_by_side, times_j, turned
 from .._numerics.eigen import singular_decomposition
+from .._scalars.matrices import to_balls
 from ._common import (
     certificate,
     phase_space_columns,

@@ -13,7 +13,7 @@ from .._base.layout import Array, sharp, times_j
 from .._base.records import Certificate, RankDecision
 from .._float64.dynamics import norm, safe_norm
 from .._model.system import System, checked_system
-from .._notation.arrays import to_float, to_floats
+from .._scalars.matrices import to_float, to_floats
 from ._common import real_matrix, real_number, threshold_or
 from ._exponential import Exponential
 from ._gramians import Gramian, interval
