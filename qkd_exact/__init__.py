@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from ._model.system import System
     from ._result.decomposition import Decomposition
     from ._result.storage import load_result
-    from ._solvers.float64 import decompose_float64
-    from ._solvers.reference import decompose
+    from ._solvers.fast import decompose_float64
+    from ._solvers.precise import decompose
 
 __version__ = "0.1.0"
 __all__ = [
@@ -48,8 +48,8 @@ _HOMES = {
     "RankDecision": "_base.records",
     "System": "_model.system",
     "Verdict": "_judge.verdict",
-    "decompose": "_solvers.reference",
-    "decompose_float64": "_solvers.float64",
+    "decompose": "_solvers.precise",
+    "decompose_float64": "_solvers.fast",
     "load": "_files.systems",
     "load_result": "_result.storage",
     "verify": "_judge.verify",

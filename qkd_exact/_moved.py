@@ -19,6 +19,8 @@ _MODULES = {
     "_oracle.verdict": "_judge.verdict",
     "_oracle.verify": "_judge.verify",
     "_oracle.verify_steps": "_judge.verify_steps",
+    "_solvers.float64": "_solvers.fast",
+    "_solvers.reference": "_solvers.precise",
     "_solvers.fragility": "_physics.fragility",
     "_solvers.result": "_result.decomposition",
     "_solvers.storage": "_result.storage",

@@ -8,7 +8,7 @@ import click
 from .._base.errors import InputError
 from .._files.systems import load
 from .._result.export import SUFFIXES, checked_suffix
-from .._solvers.reference import decompose
+from .._solvers.precise import decompose
 from .options import check_writable, set_option, stage_display
 
 
@@ -66,7 +66,7 @@ def command(
         figure_class()
     system = load(source, parameters)
     if float64:
-        from .._solvers.float64 import decompose_float64
+        from .._solvers.fast import decompose_float64
 
         result = decompose_float64(
             system, tolerance=tolerance, require_orthogonal=require_orthogonal

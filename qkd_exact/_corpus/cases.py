@@ -19,7 +19,7 @@ from .._numerics.dense import frobenius, multiply, shifted
 from .._numerics.dynamics import balanced_pair
 from .._numerics.modes import modes_by_visibility, real_span
 from .._result.decomposition import Decomposition
-from .._solvers.reference import decompose
+from .._solvers.precise import decompose
 from .families import FAMILIES
 from .planting import Planted
 

@@ -12,9 +12,9 @@ from .._base.precision import working_bits
 from .._certificate.norms import norm, pseudo_inverse
 from .._model.system import System
 from .._result.decomposition import Decomposition
-from .._solvers.float64 import decompose_float64
+from .._solvers.fast import decompose_float64
 from .._solvers.nearby import certified_float64
-from .._solvers.reference import decompose
+from .._solvers.precise import decompose
 from .cases import REFERENCE_DIGITS, is_beyond_float64
 
 # For the angles, and for T relative to its condition number.

@@ -16,7 +16,7 @@ from .._model.tolerance import read_fraction
 from .._scalars.matrices import log2_magnitudes
 from .._scalars.reals import ball
 from .._solvers.literal import basis_range
-from .._solvers.reference import decompose
+from .._solvers.precise import decompose
 
 SUBSPACES = ("unobservable", "observable", "controllable", "conjugate", "qnd", "co", "df")
 

@@ -15,7 +15,7 @@ from .._certificate.norms import norm
 from .._model.system import System
 from .._result.decomposition import Decomposition, entry_bits
 from .._scalars.rounding import FLOAT64_BITS
-from .._solvers.reference import decompose
+from .._solvers.precise import decompose
 from .accuracy import meaningful, result_precision
 
 

@@ -13,7 +13,7 @@ from .._base.text import latex_text
 from .._notation.hamiltonian import quadrature_name
 from .._result.decomposition import Decomposition
 from .._solvers.literal import data_height
-from .._solvers.reference import decompose
+from .._solvers.precise import decompose
 from .accuracy import meaningful, result_precision
 from .formulas import Math, Term, combination
 
