@@ -14,10 +14,8 @@ if TYPE_CHECKING:
     from ._judge.verify import verify, verify_answer
     from ._judge.verify_steps import verify_gramian, verify_subspace
     from ._model.system import System
-    from ._result.decomposition import Decomposition
-    from ._result.storage import load_result
-    from ._solvers.fast import decompose_float64
-    from ._solvers.precise import decompose
+    from ._result.decompose import decompose, decompose_float64
+    from ._result.decomposition import Decomposition, load_result
 
 __version__ = "0.1.0"
 __all__ = [
@@ -48,10 +46,10 @@ _HOMES = {
     "RankDecision": "_base.records",
     "System": "_model.system",
     "Verdict": "_judge.verdict",
-    "decompose": "_solvers.precise",
-    "decompose_float64": "_solvers.fast",
+    "decompose": "_result.decompose",
+    "decompose_float64": "_result.decompose",
     "load": "_files.systems",
-    "load_result": "_result.storage",
+    "load_result": "_result.decomposition",
     "verify": "_judge.verify",
     "verify_answer": "_judge.verify",
     "verify_gramian": "_judge.verify_steps",

@@ -19,11 +19,11 @@ _MODULES = {
     "_oracle.verdict": "_judge.verdict",
     "_oracle.verify": "_judge.verify",
     "_oracle.verify_steps": "_judge.verify_steps",
-    "_solvers.float64": "_solvers.fast",
-    "_solvers.reference": "_solvers.precise",
+    "_solvers.float64": "_result.decompose",
+    "_solvers.reference": "_result.decompose",
     "_solvers.fragility": "_physics.fragility",
     "_solvers.result": "_result.decomposition",
-    "_solvers.storage": "_result.storage",
+    "_solvers.storage": "_result.decomposition",
 }
 # Names that left a module which still exists, or did not go with the rest of theirs.
 _NAMES = {("_model.documents", "load"): "_files.systems"}

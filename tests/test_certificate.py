@@ -40,10 +40,12 @@ def test_bounds_cover_the_exact_residuals_of_the_printed_digits(known):
 
 
 def damaged(result, key, row, column):
-    matrix = result._stored[key].copy()
+    matrix = result.stored.entries[key].copy()
     with mpmath.workdps(60):
         matrix[row, column] = mpmath.nstr(mpmath.mpf(matrix[row, column]) + 1e-20, 58)
-    changed = replace(result, _stored={**result._stored, key: matrix})
+    changed = replace(
+        result, stored=replace(result.stored, entries={**result.stored.entries, key: matrix})
+    )
     return certified(changed, prove_structure(result.system), 100).certificate.bounds
 
 

@@ -64,7 +64,7 @@ def test_a_wrong_answer_fails_the_run_and_is_saved(cli, tmp_path, monkeypatch):
     def all_co(system):
         return replace(qk.decompose_float64(system), dimensions=qk.Dimensions(system.modes, 0, 0))
 
-    monkeypatch.setattr(comparison, "decompose_float64", all_co)
+    monkeypatch.setattr(comparison, "solve_float64", all_co)
     done = cli("crosscheck", "--count", 3, "--jobs", 1, "--output", tmp_path)
     assert done.status == 1 and "misses true structure" in done.out
     saved = sorted(tmp_path.glob("wrong-*.json"))
@@ -82,18 +82,17 @@ def test_each_kind_of_disagreement(monkeypatch):
     assert "reference finds" in outcome("paper-example", orthogonal=False)[1]
     assert "stored" in outcome("closed", T=[["0", "1"], ["-1", "0"]])[1]
     monkeypatch.setattr(
-        comparison, "decompose_float64", lambda x: qk.decompose_float64(x, tolerance=1e-3)
+        comparison, "solve_float64", lambda x: qk.decompose_float64(x, tolerance=1e-3)
     )
     assert "float64 can settle" in outcome("lab-frame-chain")[1]
     assert "not the certified answer" in outcome("weak-link-1e-60")[1]
 
     def turned(system):
         result = qk.decompose_float64(system)
-        return replace(
-            result, _stored=result._stored | {"T": result.T[:, np.array([0, 1, 3, 2, 4, 5])]}
-        )
+        entries = result.stored.entries | {"T": result.T[:, np.array([0, 1, 3, 2, 4, 5])]}
+        return replace(result, stored=replace(result.stored, entries=entries))
 
-    monkeypatch.setattr(comparison, "decompose_float64", turned)
+    monkeypatch.setattr(comparison, "solve_float64", turned)
     assert "T is off" in outcome("paper-example")[1]
 
 

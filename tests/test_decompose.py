@@ -240,4 +240,4 @@ def test_an_ill_conditioned_exact_basis_does_not_spoil_the_certificate():
         "1e-6*q2*q5 + 1e9*(q5 + q2)*p4 + q4*q1 + 1e9*(q1*p1 + p1*q1) + 3*p6*q4 + 1e-3*q1*q2"
     )
     result = qk.decompose(qk.System.from_operators(hamiltonian, ["1e9*p1 + q2", "a3"]), 20)
-    assert result.certificate.worst < 1e-20 and result._entry_digits < 40
+    assert result.certificate.worst < 1e-20 and result.stored.digits < 40

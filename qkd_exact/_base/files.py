@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from .errors import InputError
+from .errors import InputError, quote
 
 FilePath = str | os.PathLike[str]
 
@@ -34,3 +34,9 @@ def _replace(target: Path, data: bytes) -> None:
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def checked_suffix(path: FilePath, known: tuple[str, ...]) -> str:
+    if (suffix := Path(path).suffix.lower()) not in known:
+        raise InputError(f"{quote(str(path))} must end in one of {', '.join(known)}")
+    return suffix

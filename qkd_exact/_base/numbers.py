@@ -21,6 +21,8 @@ _LARGEST_LOG = 10**300
 
 # A float, or an mpf where the exponent may leave float64's range.
 Number = Any
+# What users get: a numpy array from the float64 path, and an mpmath matrix otherwise.
+Matrix = Any
 
 
 def decimal_value(text: str) -> fmpq:

@@ -6,9 +6,10 @@ from typing import Any
 import click
 
 from .._base.errors import InputError
+from .._base.files import checked_suffix
 from .._files.systems import load
-from .._result.export import SUFFIXES, checked_suffix
-from .._solvers.precise import decompose
+from .._result.decompose import decompose, decompose_float64
+from .._result.export import SUFFIXES
 from .options import check_writable, set_option, stage_display
 
 
@@ -66,8 +67,6 @@ def command(
         figure_class()
     system = load(source, parameters)
     if float64:
-        from .._solvers.fast import decompose_float64
-
         result = decompose_float64(
             system, tolerance=tolerance, require_orthogonal=require_orthogonal
         )

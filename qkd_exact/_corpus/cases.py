@@ -18,8 +18,8 @@ from .._numerics.cholesky import orthonormalized
 from .._numerics.dense import frobenius, multiply, shifted
 from .._numerics.dynamics import balanced_pair
 from .._numerics.modes import modes_by_visibility, real_span
-from .._result.decomposition import Decomposition
-from .._solvers.precise import decompose
+from .._solvers.precise import solve
+from .._solvers.solution import Solution
 from .families import FAMILIES
 from .planting import Planted
 
@@ -82,12 +82,12 @@ def draw(family: str, seed: int) -> tuple[dict[str, Any], Dimensions, bool]:
 
 def make_case(family: str, seed: int) -> Case:
     document, dimensions, orthogonal = draw(family, seed)
-    result = decompose(load(document), REFERENCE_DIGITS)
+    result = solve(load(document), REFERENCE_DIGITS)
     if (result.dimensions, result.orthogonal) != (dimensions, orthogonal):
         raise AssertionError(f"the reference is wrong on {family}, seed {seed}")
     with working_bits(_BITS):
         T, condition = (
-            mapped(lambda x: decimal_text(x, REFERENCE_DIGITS), result._balls(key)).tolist()
+            mapped(lambda x: decimal_text(x, REFERENCE_DIGITS), result.stored.balls(key)).tolist()
             for key in ("T", "condition")
         )
     model = document if "hamiltonian" in document else None
@@ -98,11 +98,11 @@ def make_case(family: str, seed: int) -> Case:
     )
 
 
-def is_beyond_float64(result: Decomposition) -> bool:
+def is_beyond_float64(result: Solution) -> bool:
     """Judged in multiple precision from a reference result, so that it is the same everywhere."""
     co, df, qnd = result.dimensions
     overlaps = [x.kept for x in result.certificate.decisions if x.name == "overlap" and x.kept]
-    if result.condition_number > _LARGEST_CONDITION or any(x < _LEAST_OVERLAP for x in overlaps):
+    if result.stored.condition > _LARGEST_CONDITION or any(x < _LEAST_OVERLAP for x in overlaps):
         return True
     if not co and not qnd:
         return False
@@ -114,7 +114,7 @@ def is_beyond_float64(result: Decomposition) -> bool:
             return True
         # Those modes belong to F plus a nudge of 2^(−bits/4), which shows how easily N moves.
         moved = real_span(modes[:hidden], 2 * data.modes)
-        true = result._balls("T")[:, block_columns(result.dimensions, UNOBSERVABLE)]
+        true = result.stored.balls("T")[:, block_columns(result.dimensions, UNOBSERVABLE)]
         U = orthonormalized(shifted(ball_matrix(true), -data.units[:, None]).mid())
         angle = frobenius(moved - multiply(U, multiply(U.transpose(), moved)))
         return bool(angle > _LARGEST_AMPLIFICATION * 2.0 ** (-_BITS / 4))

@@ -11,10 +11,10 @@ from .._base.numbers import dot, mapped
 from .._base.precision import working_bits
 from .._certificate.norms import norm, pseudo_inverse
 from .._model.system import System
-from .._result.decomposition import Decomposition
-from .._solvers.fast import decompose_float64
+from .._solvers.fast import solve_float64
 from .._solvers.nearby import certified_float64
-from .._solvers.precise import decompose
+from .._solvers.precise import solve
+from .._solvers.solution import Solution
 from .cases import REFERENCE_DIGITS, is_beyond_float64
 
 # For the angles, and for T relative to its condition number.
@@ -26,13 +26,13 @@ def compare_paths(
     system: System, dimensions: Dimensions, orthogonal: bool, T: list[list[str]] | None = None
 ) -> tuple[str, str]:
     """ "agree", "differs", "undecided" or "wrong", and why. The arguments are the known truth."""
-    reference = decompose(system, REFERENCE_DIGITS)
+    reference = solve(system, REFERENCE_DIGITS)
     if (reference.dimensions, reference.orthogonal) != (dimensions, orthogonal):
         return "wrong", f"the reference finds {_structure(reference)}, not {dimensions}"
     if T is not None and not _t_error(reference, np.array(T)) <= 10.0 ** (2 - REFERENCE_DIGITS):
         return "wrong", "the reference's T is not the stored one"
     try:
-        fast = decompose_float64(system)
+        fast = solve_float64(system)
     except UndecidedError as error:
         return "undecided", str(error)
     difference = _difference(fast, reference)
@@ -51,39 +51,42 @@ def compare_paths(
     return "differs", difference
 
 
-def _structure(result: Decomposition) -> str:
+def _structure(result: Solution) -> str:
     return f"{result.dimensions}{'' if result.orthogonal else ' with no orthogonal T'}"
 
 
-def _degeneracy(result: Decomposition) -> tuple[int, int, bool]:
+def _degeneracy(result: Solution) -> tuple[int, int, bool]:
     """Rounding may hide more than is truly hidden, but never less."""
     _, df, qnd = result.dimensions
     return 2 * df + qnd, qnd, result.orthogonal
 
 
-def _difference(fast: Decomposition, reference: Decomposition) -> str | None:
+def _difference(fast: Solution, reference: Solution) -> str | None:
     if _structure(fast) != _structure(reference):
         return f"float64 finds {_structure(fast)}, not {_structure(reference)}"
     if not (angle := _angle(fast, reference)) <= _AGREEMENT:
         return f"float64's subspaces are off by {angle:.1e}"
-    if not (error := _t_error(reference, fast.T)) <= _AGREEMENT:
+    if not (error := _t_error(reference, fast.stored.entries["T"])) <= _AGREEMENT:
         return f"float64's T is off by {error:.1e}"
     return None
 
 
-def _t_error(reference: Decomposition, T: Any) -> float:
+def _t_error(reference: Solution, T: Any) -> float:
     with working_bits(_BITS):
-        error = norm(reference._balls("T") - mapped(arb, T))
-        return float(error / reference._balls("condition")[0, 0])
+        error = norm(reference.stored.balls("T") - mapped(arb, T))
+        return float(error / reference.stored.balls("condition")[0, 0])
 
 
-def _angle(fast: Decomposition, reference: Decomposition) -> float:
+def _angle(fast: Solution, reference: Solution) -> float:
     """The larger of the angles between the two N and between the two R_cō."""
     angles = []
     with working_bits(_BITS):
         for blocks in (UNOBSERVABLE, ("conjugate",)):
             chosen = block_columns(fast.dimensions, blocks)
-            X, Y = mapped(arb.mid, reference._balls("T")[:, chosen]), mapped(arb, fast.T[:, chosen])
+            X, Y = (
+                mapped(arb.mid, reference.stored.balls("T")[:, chosen]),
+                mapped(arb, fast.stored.entries["T"][:, chosen]),
+            )
             sine = norm(dot(Y - dot(X, dot(pseudo_inverse(X), Y)), pseudo_inverse(Y)))
             angles.append(float(sine) if sine.is_finite() else 1.0)
     return max(angles)

@@ -16,7 +16,7 @@ from .._model.tolerance import read_fraction
 from .._scalars.matrices import log2_magnitudes
 from .._scalars.reals import ball
 from .._solvers.literal import basis_range
-from .._solvers.precise import decompose
+from .._solvers.precise import solve
 
 SUBSPACES = ("unobservable", "observable", "controllable", "conjugate", "qnd", "co", "df")
 
@@ -36,9 +36,9 @@ class Truth:
             self.dimensions, self.orthogonal = self._proof.dimensions, self._proof.orthogonal
             self.status, self._guard = "proved", 2 * basis_range(self._proof)
             return
-        self._result = decompose(system, min(self.digits, limits.DIGITS), tolerance=given)
+        self._result = solve(system, min(self.digits, limits.DIGITS), tolerance=given)
         self.dimensions, self.orthogonal = self._result.dimensions, self._result.orthogonal
-        self.status, self._guard = self._result.status, bits_for(self._result._entry_digits)
+        self.status, self._guard = self._result.status, bits_for(self._result.stored.digits)
         if self._result.tolerance is not None:
             self.nearby = read_fraction(self._result.tolerance, "tolerance", None)
 
@@ -52,7 +52,7 @@ class Truth:
         """Balls around bases of N and R_cō."""
         if self._proof is not None:
             return self._proof.bases()
-        T = mapped(arb.mid, self._result._balls("T"))
+        T = mapped(arb.mid, self._result.stored.balls("T"))
         return T[:, block_columns(self.dimensions, UNOBSERVABLE)], T[:, : self.dimensions.qnd]
 
     def dimension(self, name: str) -> int:

@@ -9,18 +9,18 @@ from .._base.layout import Array
 from .._base.numbers import mapped, to_ball
 from .._base.precision import working_bits
 from .._certificate.norms import norm
-from .._result.decomposition import Decomposition, entry_bits
+from .._solvers.solution import Solution
 
 
-def result_precision(result: Decomposition) -> Any:
-    return working_bits(2 * entry_bits(result._entry_digits))
+def result_precision(result: Solution) -> Any:
+    return working_bits(2 * result.stored.bits)
 
 
-def meaningful(result: Decomposition, key: str) -> Array:
+def meaningful(result: Solution, key: str) -> Array:
     """An entry of a nearby result means nothing below the tolerance, however many digits it has."""
-    balls = result._balls(key)
+    balls = result.stored.balls(key)
     if result.tolerance is None:
-        error = arb(1, (arb(10) ** (1 - result._entry_digits)).abs_upper())
+        error = arb(1, (arb(10) ** (1 - result.stored.digits)).abs_upper())
         return np.asarray(balls * error)
     level = max(to_ball(result.tolerance), arb(2.0**-50) if result.digits is None else arb(0))
     if key == "T":

@@ -12,9 +12,9 @@ from .._exact.structure import has_formulas
 from .._float64.dynamics import in_range
 from .._model.forms import drift_and_input
 from .._model.system import System
-from .._result.decomposition import Decomposition
 from .._scalars.matrices import to_balls
 from .._solvers.literal import data_height
+from .._solvers.solution import Solution
 
 # Products of square roots that an exact Markov parameter may hold.
 _MOST_ROOTS = 64
@@ -32,7 +32,7 @@ class Transfer(NamedTuple):
     proved: bool
 
 
-def transfers(result: Decomposition) -> tuple[Transfer, ...]:
+def transfers(result: Solution) -> tuple[Transfer, ...]:
     system, channels = result.system, result.system.channels
     tolerant = result.status == "nearby" and (system.rounded or result.digits is not None)
     if tolerant and in_range(system._data):

@@ -15,7 +15,7 @@ from .._numerics.cholesky import orthonormalized
 from .._numerics.dense import frobenius, shifted
 from .._numerics.dynamics import balanced_pair
 from .._numerics.modes import modes_by_visibility
-from .._result.decomposition import Decomposition, entry_bits
+from .._solvers.solution import Solution
 
 # Below this, a float64 estimate is rounding noise.
 _FLOAT_FLOOR = 1e-13
@@ -39,7 +39,7 @@ class Fragility(NamedTuple):
         return f"{'about' if self.resolved else 'less than'} {short_text(self.distance, 1)}"
 
 
-def estimate_fragility(result: Decomposition) -> Fragility | None:
+def estimate_fragility(result: Solution) -> Fragility | None:
     data, found = result.system._data, None
     if result.dimensions.df == data.modes:
         return None
@@ -56,18 +56,18 @@ def estimate_fragility(result: Decomposition) -> Fragility | None:
     return _fine_estimate(result, U, bits)
 
 
-def _balanced_hidden(result: Decomposition) -> Array:
+def _balanced_hidden(result: Solution) -> Array:
     """A well-conditioned float64 basis of N in balanced units."""
-    hidden = result._numbers("T")[:, block_columns(result.dimensions, UNOBSERVABLE)]
+    hidden = result.stored.numbers("T")[:, block_columns(result.dimensions, UNOBSERVABLE)]
     units = result.system._data.units[:, None]
     if result.digits is None:
         return np.asarray(np.ldexp(hidden, -units))
-    with working_bits(2 * entry_bits(result._entry_digits) + 8 * int(units.max())):
+    with working_bits(2 * result.stored.bits + 8 * int(units.max())):
         basis = orthonormalized(shifted(ball_matrix(hidden), -units).mid())
     return entries_of(basis).astype(float)
 
 
-def _fine_estimate(result: Decomposition, U: Array, bits: int) -> Fragility:
+def _fine_estimate(result: Solution, U: Array, bits: int) -> Fragility:
     """From the least visible eigenvector after the hidden ones."""
     with working_bits(bits):
         F, C = balanced_pair(result.system._data)

@@ -9,25 +9,30 @@ from .._base import limits
 from .._base.layout import UNOBSERVABLE, block_columns, sharp, times_j_bar
 from .._base.numbers import dot, mapped, to_ball
 from .._base.precision import working_bits
-from .._result.decomposition import Decomposition, entry_bits
+from .._numerics.dynamics import default_horizon
+from .._solvers.solution import Solution
 
 
-def result_gramians(result: Decomposition) -> list[Any]:
+def horizon_text(result: Solution) -> str:
+    return result.chosen_horizon or str(default_horizon(result.system._data))
+
+
+def result_gramians(result: Solution) -> list[Any]:
     """W_o, W_c, TᵀW_oT and T⁻¹W_cT⁻ᵀ. By Lemma 3.1, each W_c is the ♯-adjoint of its W_o."""
     system, dimensions = result.system, result.dimensions
     if result.digits is None:
-        W = steps.float64.observability_gramian(system, 0, result.horizon).W
+        W = steps.float64.observability_gramian(system, 0, horizon_text(result)).W
     else:
-        digits = min(result._entry_digits, limits.DIGITS)
-        rows = steps.observability_gramian(system, 0, result.horizon, digits).W.tolist()
+        digits = min(result.stored.digits, limits.DIGITS)
+        rows = steps.observability_gramian(system, 0, horizon_text(result), digits).W.tolist()
         W = mapped(
             to_ball, np.array(rows, dtype=object).reshape(2 * system.modes, 2 * system.modes)
         )
     multiply = np.matmul if result.digits is None else dot
-    T, hidden = result._numbers("T"), block_columns(dimensions, UNOBSERVABLE)
-    with working_bits(entry_bits(result._entry_digits)):
+    T, hidden = result.stored.numbers("T"), block_columns(dimensions, UNOBSERVABLE)
+    with working_bits(result.stored.bits):
         new = multiply(T.T, multiply(W, T))
         new[hidden] *= 0
         new[:, hidden] *= 0
         dual = times_j_bar(dimensions, times_j_bar(dimensions, new).T)
-        return [result._matrix(matrix) for matrix in (W, sharp(W), new, dual)]
+        return [result.stored.public(matrix) for matrix in (W, sharp(W), new, dual)]

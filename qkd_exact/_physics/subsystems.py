@@ -13,23 +13,23 @@ from .._base.numbers import ball_matrix, log2_magnitude, mapped, to_mpf
 from .._base.precision import bits_for, working_bits
 from .._certificate.norms import norm
 from .._model.system import System
-from .._result.decomposition import Decomposition, entry_bits
 from .._scalars.rounding import FLOAT64_BITS
-from .._solvers.precise import decompose
+from .._solvers.precise import solve
+from .._solvers.solution import Solution
 from .accuracy import meaningful, result_precision
 
 
-def drift_block(result: Decomposition, rows: str, columns: str) -> Array:
+def drift_block(result: Solution, rows: str, columns: str) -> Array:
     at = block_slices(result.dimensions)
     with result_precision(result):
         return meaningful(result, "A")[at[rows], at[columns]]
 
 
-def qnd_drives_df(result: Decomposition) -> bool:
+def qnd_drives_df(result: Solution) -> bool:
     return any(not entry.contains(0) for entry in drift_block(result, "df", "qnd").flat)
 
 
-def frequency_balls(result: Decomposition, digits: int) -> list[acb]:
+def frequency_balls(result: Solution, digits: int) -> list[acb]:
     """ω for each pair of eigenvalues ±iω of A_df, with an estimate of its error as the radius.
 
     A Jordan block magnifies errors, so exact data is decomposed again until `digits` hold.
@@ -38,11 +38,11 @@ def frequency_balls(result: Decomposition, digits: int) -> list[acb]:
         block = drift_block(result, "df", "df")
         with result_precision(result):
             values, lost = _paired_frequencies(block, result.digits is None)
-        reached = (bits_for(result._entry_digits) - lost) / bits_for(digits + 1)
-        more = min(int(result._entry_digits / max(reached, 0.01)) + 10, limits.DIGITS)
-        if result.status == "nearby" or reached >= 1 or more <= result._entry_digits:
+        reached = (bits_for(result.stored.digits) - lost) / bits_for(digits + 1)
+        more = min(int(result.stored.digits / max(reached, 0.01)) + 10, limits.DIGITS)
+        if result.status == "nearby" or reached >= 1 or more <= result.stored.digits:
             return values
-        result = decompose(result.system, more, tolerance=0)
+        result = solve(result.system, more, tolerance=0)
 
 
 def _eigenvalues(matrix: Array, in_float64: bool) -> list[acb]:
@@ -79,21 +79,25 @@ def _paired_frequencies(block: Array, in_float64: bool) -> tuple[list[acb], floa
     return sorted(chosen, key=lambda z: (z.real.mid(), z.imag.mid())), lost
 
 
-def df_frequencies(result: Decomposition) -> tuple[Any, ...]:
+def df_frequencies(result: Solution) -> tuple[Any, ...]:
     values = [z.mid() for z in frequency_balls(result, result.digits or 16)]
     if result.digits is None:
         return tuple(float(z.real) if z.imag == 0 else complex(z) for z in values)
-    with working_bits(entry_bits(result._entry_digits)):
+    with working_bits(result.stored.bits):
         pairs = [(to_mpf(+z.real), to_mpf(+z.imag)) for z in values]
     return tuple(mpmath.mp.make_mpc((re._mpf_, im._mpf_)) if im else re for re, im in pairs)
 
 
-def minimal_realization(result: Decomposition) -> System:
+def minimal_realization(result: Solution) -> System:
     system = result.system
     if result.dimensions.co == system.modes:
         return system
     co = block_slices(result.dimensions)["co"]
-    H, C, D = result._stored["H"][co, co], result._stored["C"][:, co], result._stored["D"]
+    H, C, D = (
+        result.stored.entries["H"][co, co],
+        result.stored.entries["C"][:, co],
+        result.stored.entries["D"],
+    )
     bits = FLOAT64_BITS if result.digits is None else bits_for(result.digits + 3)
     if result.status == "nearby":
         bits = min(bits, system.precision or bits)

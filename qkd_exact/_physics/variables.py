@@ -11,9 +11,9 @@ from .._base.numbers import mapped
 from .._base.precision import digits_for
 from .._base.text import latex_text
 from .._notation.hamiltonian import quadrature_name
-from .._result.decomposition import Decomposition
 from .._solvers.literal import data_height
-from .._solvers.precise import decompose
+from .._solvers.precise import solve
+from .._solvers.solution import Solution
 from .accuracy import meaningful, result_precision
 from .formulas import Math, Term, combination
 
@@ -41,12 +41,12 @@ def _symbol(letter: str, mode: str, dagger: bool = False, imaginary: bool = Fals
 class Speller:
     """Formulas on demand, because a report shows few of a large system's variables."""
 
-    def __init__(self, result: Decomposition, ladder: bool, brief: bool = False) -> None:
+    def __init__(self, result: Solution, ladder: bool, brief: bool = False) -> None:
         if ladder and result.status != "nearby":
             # A tiny coefficient of a† is a difference between large ones of q and p.
             needed = min(10 + digits_for(2 * data_height(result.system)), limits.DIGITS)
-            if needed > result._entry_digits:
-                result = decompose(result.system, needed, tolerance=0)
+            if needed > result.stored.digits:
+                result = solve(result.system, needed, tolerance=0)
         self.result, self.ladder, self.brief = result, ladder, brief
         with result_precision(result):
             self.rows = sharp_bar(result.dimensions, meaningful(result, "T"))
@@ -90,7 +90,7 @@ class Speller:
         return combination(terms, self.brief)
 
 
-def named_variables(result: Decomposition, ladder: bool) -> Variables:
+def named_variables(result: Solution, ladder: bool) -> Variables:
     speller, (co, df, qnd) = Speller(result, ladder), result.dimensions
     return Variables(
         tuple(speller.variable("qnd", k) for k in range(qnd)),

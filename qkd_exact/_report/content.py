@@ -9,10 +9,12 @@ from flint import acb, arb
 from .._base.numbers import short_text
 from .._notation.hamiltonian import quadrature_name
 from .._physics.accuracy import meaningful, result_precision
+from .._physics.backaction import transfers
 from .._physics.formulas import NUMBER, Math, Term, combination, decimal
+from .._physics.fragility import estimate_fragility
 from .._physics.subsystems import drift_block, frequency_balls, qnd_drives_df
 from .._physics.variables import Speller
-from .._result.decomposition import Decomposition
+from .._solvers.solution import Solution
 
 # A default report fits a screen.
 _VARIABLES, _FREQUENCIES = 2, 3
@@ -31,7 +33,7 @@ def _row(label: str, *parts: str | Math) -> Row:
     return Row(label, parts)
 
 
-def title(result: Decomposition) -> str:
+def title(result: Solution) -> str:
     system = result.system
     size = f"{_counted(system.modes, 'mode')}, {_counted(system.channels, 'channel')}"
     return f"{system.name or 'System'}: {size}; {result.dimensions}"
@@ -41,7 +43,7 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
-def sections(result: Decomposition, ladder: bool, full: bool) -> list[list[Row]]:
+def sections(result: Solution, ladder: bool, full: bool) -> list[list[Row]]:
     """Meaning first, then the evidence."""
     speller = Speller(result, ladder, not full)
     most = result.system.modes if full else _VARIABLES
@@ -59,7 +61,7 @@ def _more(count: int, most: int) -> Iterator[Row]:
         yield _row("  and", f"{count - most} more, which the full report lists")
 
 
-def _qnd_rows(result: Decomposition, speller: Speller, most: int) -> Iterator[Row]:
+def _qnd_rows(result: Solution, speller: Speller, most: int) -> Iterator[Row]:
     count = result.dimensions.qnd
     names = [Math(f"X{k + 1}", f"X_{{{k + 1}}}") for k in range(count)]
     drift = drift_block(result, "qnd", "qnd") if count else ()
@@ -91,7 +93,7 @@ def _frequency(value: acb) -> Math:
     return combination([Term(*part) for part in parts])
 
 
-def _df_rows(result: Decomposition, speller: Speller, most: int, full: bool) -> Iterator[Row]:
+def _df_rows(result: Solution, speller: Speller, most: int, full: bool) -> Iterator[Row]:
     if not result.dimensions.df:
         return
     yield from _mode_rows(speller, "df", "Decoherence-free mode", most)
@@ -106,25 +108,26 @@ def _df_rows(result: Decomposition, speller: Speller, most: int, full: bool) -> 
         yield _row("  driven by the QND variables", "yes" if qnd_drives_df(result) else "no")
 
 
-def _backaction_rows(result: Decomposition, full: bool) -> Iterator[Row]:
+def _backaction_rows(result: Solution, full: bool) -> Iterator[Row]:
     channels = result.system.channels
     if not channels:
         return
     names = [""] if channels == 1 else [str(k) for k in range(1, channels + 1)]
+    found = transfers(result)
     vanishing = [
         f"{x.input}_in{names[x.input_channel - 1]} → {x.output}_out{names[x.output_channel - 1]}"
-        for x in result.transfers
+        for x in found
         if x.vanishes and (full or (x.input_channel == x.output_channel and x.input != x.output))
     ]
     if not vanishing:
         yield _row("Back-action evasion", "none; each channel mixes q and p in both directions")
         return
     listed = ", ".join(vanishing if full or len(vanishing) <= 4 else [*vanishing[:4], "…"])
-    how = "identically" if result.transfers[0].proved else "numerically"
+    how = "identically" if found[0].proved else "numerically"
     yield _row("Back-action evasion", f"{listed} vanish{'es' * (len(vanishing) == 1)} {how}")
 
 
-def _transformation_row(result: Decomposition) -> Row:
+def _transformation_row(result: Solution) -> Row:
     if result.orthogonal:
         return _row("T", "orthogonal and symplectic")
     with result_precision(result):
@@ -138,7 +141,7 @@ def _transformation_row(result: Decomposition) -> Row:
     )
 
 
-def _evidence_rows(result: Decomposition, full: bool) -> Iterator[Row]:
+def _evidence_rows(result: Solution, full: bool) -> Iterator[Row]:
     certificate = result.certificate
     if result.status == "nearby":
         distance = f"within {short_text(result.backward_error)} of the data"
@@ -164,8 +167,8 @@ def _evidence_rows(result: Decomposition, full: bool) -> Iterator[Row]:
     yield from (_row("Note", note) for note in result.notes)
 
 
-def _fragility_rows(result: Decomposition) -> Iterator[Row]:
-    fragility = result.fragility
+def _fragility_rows(result: Solution) -> Iterator[Row]:
+    fragility = estimate_fragility(result)
     if fragility is None:
         return
     weights = np.square(np.abs(fragility.vector)).reshape(2, -1).sum(axis=0)

@@ -3,7 +3,7 @@
 from html import escape
 
 from .._base.text import latex_text, printable
-from .._result.decomposition import Decomposition
+from .._solvers.solution import Solution
 from .content import Row, sections, title
 
 
@@ -11,7 +11,7 @@ def _plain(row: Row) -> str:
     return printable("".join(map(str, row.parts)))
 
 
-def as_text(result: Decomposition, ladder: bool, full: bool) -> str:
+def as_text(result: Solution, ladder: bool, full: bool) -> str:
     blocks = [
         "\n".join(f"{printable(row.label)}: {_plain(row)}" for row in section)
         for section in sections(result, ladder, full)
@@ -19,7 +19,7 @@ def as_text(result: Decomposition, ladder: bool, full: bool) -> str:
     return "\n\n".join([printable(title(result)), *blocks])
 
 
-def as_html(result: Decomposition, ladder: bool) -> str:
+def as_html(result: Solution, ladder: bool) -> str:
     left = 'style="text-align: left"'
     rows = (
         f"<tr><th {left}>{escape(row.label)}</th><td {left}>{escape(_plain(row))}</td></tr>"
@@ -31,7 +31,7 @@ def as_html(result: Decomposition, ladder: bool) -> str:
     return "\n".join(['<table class="tex2jax_ignore mathjax_ignore">', caption, *rows, "</table>"])
 
 
-def as_latex(result: Decomposition, ladder: bool) -> str:
+def as_latex(result: Solution, ladder: bool) -> str:
     lines = [rf"\noindent\textbf{{{latex_text(title(result))}}}", r"\begin{description}"]
     for section in sections(result, ladder, True):
         for row in section:

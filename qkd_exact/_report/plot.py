@@ -8,7 +8,7 @@ import numpy as np
 from flint import arb, fmpq
 
 from .._base.errors import InputError
-from .._base.files import FilePath, write_atomically
+from .._base.files import FilePath, checked_suffix, write_atomically
 from .._base.layout import TRIANGULAR_BLOCKS, Array, block_columns, block_slices
 from .._base.numbers import log2_magnitude, mapped, to_ball
 from .._base.precision import bits_for, working_bits
@@ -17,8 +17,8 @@ from .._model.tolerance import read_fraction
 from .._numerics.dynamics import balanced_pair
 from .._numerics.eigen import symmetric_eigen
 from .._numerics.gramian import gramian
-from .._result.decomposition import Decomposition
-from .._result.export import checked_suffix
+from .._physics.gramians import horizon_text
+from .._solvers.solution import Solution
 from .content import title
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
@@ -37,7 +37,7 @@ def _log10(ball: arb) -> float:
     return log2_magnitude(ball) * math.log10(2)
 
 
-def plot(result: Decomposition, path: FilePath | None) -> Any:
+def plot(result: Solution, path: FilePath | None) -> Any:
     suffix = None if path is None else checked_suffix(path, PLOT_SUFFIXES)
     figure = figure_class()(figsize=(10, 4.6), layout="constrained")
     figure.suptitle(printable(title(result)), parse_math=False)
@@ -58,9 +58,9 @@ def _shades(entries: Array) -> Array:
     return np.where(np.isfinite(logs), relative, np.nan)
 
 
-def _draw_pattern(axes: Any, result: Decomposition) -> None:
+def _draw_pattern(axes: Any, result: Solution) -> None:
     order = block_columns(result.dimensions, TRIANGULAR_BLOCKS)
-    A, B, C = (_shades(result._balls(key)) for key in "ABC")
+    A, B, C = (_shades(result.stored.balls(key)) for key in "ABC")
     size, ports = B.shape
     axes.set_title(r"$\bar A$, with $\bar B$ beside it and $\bar C$ below (white is zero)")
     if not size:
@@ -83,22 +83,22 @@ def _draw_pattern(axes: Any, result: Decomposition) -> None:
     axes.tick_params(length=0)
 
 
-def _gramian_spectrum(result: Decomposition) -> list[arb]:
+def _gramian_spectrum(result: Solution) -> list[arb]:
     """Relative to the largest diagonal entry, as the threshold is."""
-    horizon: fmpq = read_fraction(result.horizon, "horizon", None)
+    horizon: fmpq = read_fraction(horizon_text(result), "horizon", None)
     with working_bits(bits_for(result.working_digits or 50)):
         W = gramian(*balanced_pair(result.system._data), arb(horizon)).mid()
         largest = max((W[k, k] for k in range(W.nrows())), default=arb(0))
         return [abs(x) / (largest if largest > 0 else 1) for x in symmetric_eigen(W)[0]]
 
 
-def _draw_spectrum(axes: Any, result: Decomposition) -> None:
+def _draw_spectrum(axes: Any, result: Solution) -> None:
     nearby = result.status == "nearby"
     axes.set_title("How well the output sees each mode" if nearby else "The Gramian's spectrum")
     if not result.certificate.decisions or not result.system.modes:
         return
     decision = result.certificate.decisions[0]
-    values = map(to_ball, result._spectrum) if nearby else _gramian_spectrum(result)
+    values = map(to_ball, result.spectrum) if nearby else _gramian_spectrum(result)
     logs, level = np.sort([_log10(x) for x in values])[::-1], _log10(to_ball(decision.threshold))
     floor = min(x for x in (*logs, level - 3, 0) if math.isfinite(x))
     positions = np.arange(1, len(logs) + 1)

@@ -1,34 +1,36 @@
 """The result that both paths return."""
 
-import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb
 
+from .._base.errors import located
 from .._base.files import FilePath
 from .._base.layout import (
     BLOCKS,
     TRIANGULAR_BLOCKS,
     UNOBSERVABLE,
-    Array,
-    Dimensions,
     block_columns,
     block_slices,
-    sharp_bar,
 )
 from .._base.numbers import Number, mapped, mpmath_matrix, to_mpf
-from .._base.precision import bits_for, working_bits
-from .._base.records import Certificate
+from .._base.precision import working_bits
+from .._files.decoding import read_document
 from .._model.system import System
-
-if TYPE_CHECKING:
-    from .._physics.backaction import Transfer
-    from .._physics.fragility import Fragility
-    from .._physics.variables import Variables
+from .._physics.backaction import Transfer, transfers
+from .._physics.fragility import Fragility, estimate_fragility
+from .._physics.gramians import horizon_text, result_gramians
+from .._physics.subsystems import df_frequencies, minimal_realization
+from .._physics.variables import Variables, named_variables
+from .._report.formats import as_html, as_latex, as_text
+from .._report.plot import plot
+from .._solvers.solution import Solution
+from .export import as_state_space, save
+from .storage import read_solution, result_document, result_json, unpacked
 
 # Block names of Theorem 4.1: the matrix, its rows and its columns. "df" is the paper's c̄ō.
 _NAMED_BLOCKS = {
@@ -66,59 +68,22 @@ class Gramians(NamedTuple):
     W_c_bar: Any
 
 
-def entry_bits(entry_digits: int) -> int:
-    """The precision at which stored decimals become mpmath numbers."""
-    return bits_for(entry_digits) + 10
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Decomposition:
+class Decomposition(Solution):
     """A Kalman transformation x = T x̄ with the transformed system and its evidence.
 
     Matrices are mpmath matrices from `decompose` and numpy arrays from `decompose_float64`.
     Each access gives a copy. docs/results.md describes every attribute.
     """
 
-    system: System
-    dimensions: Dimensions
-    orthogonal: bool
-    status: str
-    certificate: Certificate
-    # Decimal texts or floats: T, A, B, C, D, H, and "condition" as a 1×1 matrix.
-    _stored: Mapping[str, Array]
-    digits: int | None = None
-    working_digits: int | None = None
-    tolerance: Number | None = None
-    backward_error: Number | None = None
-    notes: tuple[str, ...] = ()
-    _entry_digits: int = 17
-    _horizon: str | None = None
-    _spectrum: tuple[Number, ...] = ()
-    _cache: dict[str, Any] = field(default_factory=dict, init=False)
-
-    def _balls(self, key: str) -> Array:
-        """Balls that hold both the stored decimals and the mpmath numbers made from them."""
-        with working_bits(entry_bits(self._entry_digits)):
-            return mapped(arb, self._stored[key])
-
-    def _matrix(self, entries: Array) -> Any:
-        """The public form of floats or balls."""
-        if self.digits is None:
-            return np.array(entries, order="C")
-        return mpmath_matrix(mapped(to_mpf, entries))
-
-    def _numbers(self, key: str) -> Array:
-        return self._stored[key] if self.digits is None else self._balls(key)
+    @cached_property
+    def _cache(self) -> dict[str, Any]:
+        return {}
 
     def _public(self, key: str) -> Any:
         if key not in self._cache:
-            self._cache[key] = self._matrix(self._numbers(key))
+            self._cache[key] = self.stored.public(self.stored.numbers(key))
         return self._cache[key].copy()
-
-    def _inverse(self) -> Array:
-        """T⁻¹ = −J̄TᵀJ, which only moves entries and changes signs."""
-        with working_bits(entry_bits(self._entry_digits)):
-            return sharp_bar(self.dimensions, self._numbers("T"))
 
     @property
     def T(self) -> Any:
@@ -128,7 +93,7 @@ class Decomposition:
     @property
     def T_inverse(self) -> Any:
         """Its rows are the new variables in terms of the old."""
-        return self._matrix(self._inverse())
+        return self.stored.public(self.stored.inverse(self.dimensions))
 
     @property
     def A_bar(self) -> Any:
@@ -152,33 +117,32 @@ class Decomposition:
 
     @property
     def Lambda_bar(self) -> Any:
-        C, channels = self._numbers("C"), self.system.channels
+        C, channels = self.stored.numbers("C"), self.system.channels
         if self.digits is None:
             return (C[:channels] + 1j * C[channels:]) / np.sqrt(2)
-        with working_bits(entry_bits(self._entry_digits)):
+        with working_bits(self.stored.bits):
             parts = mapped(to_mpf, C * arb(2).rsqrt())
         return mpmath_matrix(parts[:channels], parts[channels:])
 
     @property
     def condition_number(self) -> Number:
-        value = self._public("condition")[0, 0]
-        return float(value) if self.digits is None else value
+        return self.stored.condition
 
     @property
     def squeezing(self) -> Number:
         """The squeezing parameter r that T needs: its condition number is e^(2r)."""
         if self.digits is None:
             return float(np.log(self.condition_number) / 2)
-        with working_bits(entry_bits(self._entry_digits)):
-            return to_mpf(self._balls("condition")[0, 0].log() / 2)
+        with working_bits(self.stored.bits):
+            return to_mpf(self.stored.balls("condition")[0, 0].log() / 2)
 
     @property
     def blocks(self) -> dict[str, Any]:
         """The blocks of Theorem 4.1 by name, such as "A_co" and "C_h"."""
         at = block_slices(self.dimensions) | {"fields": slice(None)}
-        numbers = {key: self._numbers(key) for key in "ABC"}
+        numbers = {key: self.stored.numbers(key) for key in "ABC"}
         return {
-            name: self._matrix(numbers[key][at[rows], at[columns]])
+            name: self.stored.public(numbers[key][at[rows], at[columns]])
             for name, (key, rows, columns) in _NAMED_BLOCKS.items()
         }
 
@@ -187,113 +151,85 @@ class Decomposition:
         """Columns of T that span each block, and the unobservable and controllable subspaces."""
         groups: dict[str, tuple[str, ...]] = {name: (name,) for name in BLOCKS}
         groups |= {"unobservable": UNOBSERVABLE, "controllable": ("conjugate", "co")}
-        T = self._numbers("T")
+        T = self.stored.numbers("T")
         return {
-            name: self._matrix(T[:, block_columns(self.dimensions, group)])
+            name: self.stored.public(T[:, block_columns(self.dimensions, group)])
             for name, group in groups.items()
         }
 
     @property
     def triangular(self) -> Triangular:
         order = block_columns(self.dimensions, TRIANGULAR_BLOCKS)
-        T, A, B, C = map(self._numbers, "TABC")
+        T, A, B, C = map(self.stored.numbers, "TABC")
         parts = T[:, order], A[np.ix_(order, order)], B[order], C[:, order]
-        return Triangular(*map(self._matrix, parts))
+        return Triangular(*map(self.stored.public, parts))
 
     @property
     def horizon(self) -> str:
         """The length s − t of the Gramians' interval, as exact text."""
-        from .._numerics.dynamics import default_horizon
-
-        return self._horizon or str(default_horizon(self.system._data))
+        return horizon_text(self)
 
     @property
     def gramians(self) -> Gramians:
         """Computed on first use, to the result's digits."""
-        from .._physics.gramians import result_gramians
-
         if "gramians" not in self._cache:
             self._cache["gramians"] = result_gramians(self)
         return Gramians(*(matrix.copy() for matrix in self._cache["gramians"]))
 
     @cached_property
-    def fragility(self) -> "Fragility | None":
+    def fragility(self) -> Fragility | None:
         """An estimate of the least change that hides one more mode.
 
         None if every mode is hidden already, or if the data is too extreme for an estimate.
         """
-        from .._physics.fragility import estimate_fragility
-
         return estimate_fragility(self)
 
-    def variables(self, ladder: bool = False) -> "Variables":
+    def variables(self, ladder: bool = False) -> Variables:
         """The new variables as formulas in the system's quadratures or ladder operators."""
-        from .._physics.variables import named_variables
-
         return named_variables(self, ladder)
 
     @cached_property
     def df_frequencies(self) -> tuple[Any, ...]:
         """One per decoherence-free mode, ascending; complex where a mode is unstable."""
-        from .._physics.subsystems import df_frequencies
-
         return df_frequencies(self)
 
     @cached_property
-    def transfers(self) -> "tuple[Transfer, ...]":
+    def transfers(self) -> tuple[Transfer, ...]:
         """For each input and output quadrature, whether the transfer vanishes identically."""
-        from .._physics.backaction import transfers
-
         return transfers(self)
 
     def minimal_realization(self) -> System:
         """The `co` part as a system of its own, with the same transfer function."""
-        from .._physics.subsystems import minimal_realization
-
         return minimal_realization(self)
 
     def report(self, ladder: bool = False, full: bool = False) -> str:
         """What the result means, as text. `full` leaves nothing out."""
-        from .._report.formats import as_text
-
         return as_text(self, ladder, full)
 
     def to_latex(self, ladder: bool = False) -> str:
         """The report as a LaTeX fragment that needs only amsmath."""
-        from .._report.formats import as_latex
-
         return as_latex(self, ladder)
 
     def plot(self, path: FilePath | None = None) -> Any:
         """A matplotlib figure of the block patterns and the rank decision, saved to `path`."""
-        from .._report.plot import plot
-
         return plot(self, path)
 
     def to_control(self) -> Any:
         """The transformed system as a python-control StateSpace, in float64."""
-        from .export import as_state_space
-
         return as_state_space(self)
 
     def save(self, path: FilePath) -> None:
         """Write .json with all digits, .npz or .mat with float64 beside them, .tex or .html."""
-        from .export import save
-
         save(self, path)
 
     def to_dict(self) -> dict[str, Any]:
-        from .storage import result_document
-
         return result_document(self)
 
     def to_json(self) -> str:
-        return json.dumps(self.to_dict())
+        return result_json(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # mpmath numbers lose digits in a pickle, and FLINT's do not go into one.
-        from .storage import restored
-
         return restored, (self.to_dict(), self.system)
 
     def __eq__(self, other: object) -> bool:
@@ -310,6 +246,20 @@ class Decomposition:
         return f"<Decomposition: {self.dimensions}, {kind}, {self.status}>"
 
     def _repr_html_(self) -> str:
-        from .._report.formats import as_html
-
         return as_html(self, False)
+
+
+def with_face(solution: Solution) -> Decomposition:
+    return Decomposition(**{x.name: getattr(solution, x.name) for x in fields(solution)})
+
+
+def restored(document: Mapping[str, Any], system: System | None = None) -> Decomposition:
+    return with_face(read_solution(document, system))
+
+
+def load_result(source: FilePath | Mapping[str, Any]) -> Decomposition:
+    """Read a result that `save` or `--json` wrote. `verify_answer` checks its claims."""
+    if isinstance(source, Mapping):
+        return restored(source)
+    with located("standard input" if source == "-" else str(source)):
+        return restored(unpacked(read_document(source)))

@@ -1,24 +1,18 @@
 """Results for other programs: files by their suffix, and python-control."""
 
 import io
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._base.errors import InputError, quote
-from .._base.files import FilePath, write_atomically
+from .._base.errors import InputError
+from .._base.files import FilePath, checked_suffix, write_atomically
 from .._base.layout import Array
-from .decomposition import Decomposition
-from .storage import MATRIX_KEYS, RESULT_FORMAT
+from .._report.formats import as_html, as_latex
+from .._solvers.solution import Solution
+from .storage import MATRIX_KEYS, RESULT_FORMAT, result_json
 
 SUFFIXES = (".json", ".npz", ".mat", ".tex", ".html")
-
-
-def checked_suffix(path: FilePath, known: tuple[str, ...]) -> str:
-    if (suffix := Path(path).suffix.lower()) not in known:
-        raise InputError(f"{quote(str(path))} must end in one of {', '.join(known)}")
-    return suffix
 
 
 def _floats(entries: Array, name: str) -> Array:
@@ -28,21 +22,23 @@ def _floats(entries: Array, name: str) -> Array:
     return matrix
 
 
-def _variables(result: Decomposition) -> dict[str, Any]:
-    matrices = {name: _floats(result._stored[key], name) for key, name in MATRIX_KEYS.items()}
+def _variables(result: Solution) -> dict[str, Any]:
+    matrices = {
+        name: _floats(result.stored.entries[key], name) for key, name in MATRIX_KEYS.items()
+    }
     return matrices | {
-        "T_inverse": _floats(result._inverse(), "T"),
+        "T_inverse": _floats(result.stored.inverse(result.dimensions), "T"),
         "format": RESULT_FORMAT,
         "dimensions": np.array(result.dimensions),
         "orthogonal": result.orthogonal,
         "status": result.status,
-        "condition_number": float(result._stored["condition"][0, 0]),
+        "condition_number": float(result.stored.entries["condition"][0, 0]),
         # As bytes, because text arrays take four times the room.
-        "result_json": np.frombuffer(result.to_json().encode(), dtype=np.uint8),
+        "result_json": np.frombuffer(result_json(result).encode(), dtype=np.uint8),
     }
 
 
-def save(result: Decomposition, path: FilePath) -> None:
+def save(result: Solution, path: FilePath) -> None:
     suffix = checked_suffix(path, SUFFIXES)
     stream = io.BytesIO()
     if suffix == ".npz":
@@ -52,15 +48,19 @@ def save(result: Decomposition, path: FilePath) -> None:
 
         scipy.io.savemat(stream, _variables(result), do_compression=True)
     elif suffix == ".html":
-        stream.write(f'<!doctype html>\n<meta charset="utf-8">\n{result._repr_html_()}\n'.encode())
+        stream.write(
+            f'<!doctype html>\n<meta charset="utf-8">\n{as_html(result, False)}\n'.encode()
+        )
     else:
-        stream.write((result.to_latex() if suffix == ".tex" else result.to_json() + "\n").encode())
+        stream.write(
+            (as_latex(result, False) if suffix == ".tex" else result_json(result) + "\n").encode()
+        )
     write_atomically(path, stream.getvalue())
 
 
-def as_state_space(result: Decomposition) -> Any:
+def as_state_space(result: Solution) -> Any:
     try:
         import control
     except ImportError:
         raise InputError("this needs python-control: pip install control") from None
-    return control.ss(*(_floats(result._stored[key], MATRIX_KEYS[key]) for key in "ABCD"))
+    return control.ss(*(_floats(result.stored.entries[key], MATRIX_KEYS[key]) for key in "ABCD"))

@@ -1,5 +1,6 @@
 """Results as plain documents, and back, with every digit."""
 
+import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -7,14 +8,13 @@ import numpy as np
 
 from .._base import limits
 from .._base.errors import InputError, located, quote
-from .._base.files import FilePath
 from .._base.layout import Array, Dimensions, sharp_bar
 from .._base.numbers import DECIMAL, Number, mapped, parse_mpf, short_text
 from .._base.records import Certificate, RankDecision
-from .._files.decoding import decode, read_document
+from .._files.decoding import decode
 from .._files.systems import load
 from .._model.system import System
-from .decomposition import Decomposition
+from .._solvers.solution import FLOAT_DIGITS, Solution, Stored
 
 RESULT_FORMAT = "qkd-exact/result/1"
 MATRIX_KEYS = {"T": "T", "A": "A_bar", "B": "B_bar", "C": "C_bar", "D": "D", "H": "H_bar"}
@@ -32,10 +32,10 @@ def _spelling(is_float: bool) -> Callable[[Number | None], str | None]:
     return lambda x: None if x is None else repr(float(x)) if is_float else short_text(x)
 
 
-def result_document(result: Decomposition) -> dict[str, Any]:
+def result_document(result: Solution) -> dict[str, Any]:
     is_float = result.digits is None
     spell = _spelling(is_float)
-    texts = {k: mapped(repr, x + 0.0) if is_float else x for k, x in result._stored.items()}
+    texts = {k: mapped(repr, x + 0.0) if is_float else x for k, x in result.stored.entries.items()}
     inverse = sharp_bar(result.dimensions, mapped(_Signed, texts["T"]))
     certificate = result.certificate
     return {
@@ -44,12 +44,12 @@ def result_document(result: Decomposition) -> dict[str, Any]:
         "orthogonal": result.orthogonal,
         "status": result.status,
         "digits": result.digits,
-        "entry_digits": result._entry_digits,
+        "entry_digits": result.stored.digits,
         "working_digits": result.working_digits,
         "tolerance": spell(result.tolerance),
         "backward_error": spell(result.backward_error),
         "condition_number": texts["condition"][0, 0],
-        "horizon": result._horizon,
+        "horizon": result.chosen_horizon,
         "notes": list(result.notes),
         **{name: texts[key].tolist() for key, name in MATRIX_KEYS.items()},
         "T_inverse": mapped(str, inverse).tolist(),
@@ -62,17 +62,9 @@ def result_document(result: Decomposition) -> dict[str, Any]:
                 for x in certificate.decisions
             ],
         },
-        "spectrum": [spell(value) for value in result._spectrum],
+        "spectrum": [spell(value) for value in result.spectrum],
         "system": result.system.to_dict(),
     }
-
-
-def load_result(source: FilePath | Mapping[str, Any]) -> Decomposition:
-    """Read a result that `save` or `--json` wrote. `verify_answer` checks its claims."""
-    if isinstance(source, Mapping):
-        return restored(source)
-    with located("standard input" if source == "-" else str(source)):
-        return restored(unpacked(read_document(source)))
 
 
 def unpacked(document: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -81,7 +73,7 @@ def unpacked(document: Mapping[str, Any]) -> Mapping[str, Any]:
     return decode(inner.tobytes(), ".json") if isinstance(inner, np.ndarray) else document
 
 
-def restored(document: Mapping[str, Any], system: System | None = None) -> Decomposition:
+def read_solution(document: Mapping[str, Any], system: System | None = None) -> Solution:
     declared = document.get("format")
     if not isinstance(declared, str) or declared != RESULT_FORMAT:
         raise InputError(f"format is {quote(declared)}, but a result has {quote(RESULT_FORMAT)}")
@@ -100,19 +92,18 @@ def restored(document: Mapping[str, Any], system: System | None = None) -> Decom
         k: fields.matrix(name, shapes.get(k, (size, size))) for k, name in MATRIX_KEYS.items()
     }
     stored["condition"] = fields.entries("condition_number", [[document.get("condition_number")]])
-    return Decomposition(
+    return Solution(
         system,
         dimensions,
         fields.get("orthogonal", bool),
         status,
         fields.certificate(),
-        stored,
+        Stored(stored, fields.count("entry_digits", limits.WORKING_DIGITS) or FLOAT_DIGITS),
         fields.count("digits", limits.WORKING_DIGITS),
         fields.count("working_digits", 2 * limits.WORKING_DIGITS),
         fields.number("tolerance", document.get("tolerance"), optional=True),
         fields.number("backward_error", document.get("backward_error"), optional=True),
         tuple(map(str, fields.get("notes", list))),
-        fields.count("entry_digits", limits.WORKING_DIGITS) or 17,
         None if document.get("horizon") is None else fields.get("horizon", str),
         tuple(fields.number("spectrum", x) for x in fields.get("spectrum", list)),
     )
@@ -185,3 +176,7 @@ class _Fields:
             threshold = self.number("threshold", item.get("threshold"))
             decisions.append(RankDecision(name, rank, threshold, *sides))
         return Certificate(bounds, tuple(decisions), inner.get("rigorous", bool))
+
+
+def result_json(result: Solution) -> str:
+    return json.dumps(result_document(result))

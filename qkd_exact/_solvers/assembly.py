@@ -15,9 +15,9 @@ from .._exact.structure import Proof
 from .._model.forms import transformed_dynamics
 from .._model.system import System
 from .._numerics.dense import power_of_two
-from .._result.decomposition import Decomposition, entry_bits
 from .._scalars.reals import ball
 from .pipeline import SAFETY, Frame
+from .solution import Solution, Stored
 
 # Stored beyond the digits asked for, so that sums over a thousand modes still meet them.
 _SPARE_DIGITS = 6
@@ -32,7 +32,7 @@ def system_balls(system: System) -> dict[str, Array]:
     return {key: mapped(ball, x) for key, x in system._data.exact._asdict().items()}
 
 
-def assembled(system: System, frame: Frame, status: str, digits: int, stored: int) -> Decomposition:
+def assembled(system: System, frame: Frame, status: str, digits: int, stored: int) -> Solution:
     """The result without its bounds. Digits that the accuracy does not vouch for are left out."""
     with working_bits(math.ceil(frame.accuracy) + 2 * SAFETY):
         error = arb(0, power_of_two(-frame.accuracy))
@@ -48,23 +48,22 @@ def assembled(system: System, frame: Frame, status: str, digits: int, stored: in
         texts = {key: mapped(lambda x: decimal_text(x, stored), m) for key, m in balls.items()}
     upper = np.triu_indices(len(T))
     texts["H"].T[upper] = texts["H"][upper]
-    return Decomposition(
+    return Solution(
         system,
         frame.dimensions,
         frame.orthogonal,
         status,
         Certificate({}, frame.decisions),
-        texts,
+        Stored(texts, stored),
         digits,
         notes=system.notes,
-        _entry_digits=stored,
     )
 
 
-def certified(result: Decomposition, proof: Proof | None = None, guard: int = 0) -> Decomposition:
+def certified(result: Solution, proof: Proof | None = None, guard: int = 0) -> Solution:
     """Add rigorous bounds on the stored digits. `guard` covers the range of the exact bases."""
-    claimed = {key: result._balls(key) for key in "TABCDH"}
-    bits = entry_bits(result._entry_digits) + bits_for(3)
+    claimed = {key: result.stored.balls(key) for key in "TABCDH"}
+    bits = result.stored.bits + bits_for(3)
     with working_bits(bits):
         given = system_balls(result.system)
         bounds = residual_bounds(given, claimed, result.dimensions, result.orthogonal)

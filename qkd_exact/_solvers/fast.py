@@ -22,22 +22,18 @@ from .._float64.structure import find_structure
 from .._model.forms import transformed_dynamics
 from .._model.system import System, checked_system
 from .._model.tolerance import Tolerance, read_fraction
-from .._result.decomposition import Decomposition
 from .._scalars.rounding import FLOAT64_BITS
 from .orthogonality import check_orthogonal
+from .solution import Solution, Stored
 
 _REMEDY = "; use the reference path (decompose, or no --float64), or set another tolerance"
 _NOT_CANONICAL = "In these units, float64 cannot form the best-conditioned T; this is another."
 
 
-def decompose_float64(
+def solve_float64(
     system: System, *, tolerance: Any = None, require_orthogonal: bool = False
-) -> Decomposition:
-    """The decomposition of a system within `tolerance` of the data, as numpy arrays.
-
-    The default tolerance is 32·n·u + 2·n²·2⁻⁵³ for n modes, where u is the unit roundoff of
-    float64, or of the data if that is coarser. A decision that is too close raises UndecidedError.
-    """
+) -> Solution:
+    """docs/api.md has the arguments, under `decompose_float64`."""
     precision = checked_system(system).precision
     finest = Tolerance.default(precision and FLOAT64_BITS, system.modes)
     if tolerance is not None:
@@ -65,17 +61,17 @@ def decompose_float64(
         raise UndecidedError(f"the transformed system is outside the range of float64{_REMEDY}")
     clear_zero_blocks(dimensions, stored, 0.0)
     stored["condition"] = np.array([[found.condition]], dtype=float)
-    result = Decomposition(
+    result = Solution(
         system,
         dimensions,
         found.orthogonal,
         "nearby",
         Certificate(bounds, found.decisions, rigorous=False),
-        stored,
+        Stored(stored),
         tolerance=allowed,
         backward_error=float(found.backward_error),
         notes=system.notes + (() if found.canonical else (_NOT_CANONICAL,)),
-        _spectrum=tuple(found.spectrum.tolist()),
+        spectrum=tuple(found.spectrum.tolist()),
     )
     return check_orthogonal(result) if require_orthogonal else result
 

@@ -15,7 +15,6 @@ from .._base.records import RankDecision
 from .._exact.structure import Proof, observable_dimension_bound, prove_structure
 from .._model.system import System
 from .._numerics.dense import log2_norm
-from .._result.decomposition import Decomposition
 from .._scalars.reals import height
 from .assembly import assembled, certified, entry_digits
 from .pipeline import (
@@ -27,6 +26,7 @@ from .pipeline import (
     unit_spread,
     unobservable_subspace,
 )
+from .solution import Solution
 
 Progress = Callable[[str], None]
 
@@ -80,7 +80,7 @@ class LiteralSolver:
         depth = math.ceil(rank / max(2 * self.system.channels, 1))
         return 2 * math.lgamma(depth + 1) / math.log(2) + 7 * depth + 24
 
-    def solve(self, digits: int) -> Decomposition:
+    def solve(self, digits: int) -> Solution:
         target = bits_for(entry_digits(digits, arb(1))) + self.fine_bits
         resolution = float(target if self.proof else 2 * target)
         previous: Frame | None = None
@@ -102,9 +102,9 @@ class LiteralSolver:
                 aim += aim + 10
             previous, resolution = frame, kernel.accuracy + self.bits
 
-    def solve_fixed(self, digits: int | None, fixed: Fixed) -> Decomposition:
+    def solve_fixed(self, digits: int | None, fixed: Fixed) -> Solution:
         """One pass with the caller's settings, checked against the established structure."""
-        known: Decomposition | Proof | None = self.proof
+        known: Solution | Proof | None = self.proof
         if known is None or fixed.working_digits is None:
             known = self.solve(digits or fixed.working_digits or limits.DEFAULT_DIGITS)
         if fixed.working_digits is not None:
@@ -124,9 +124,14 @@ class LiteralSolver:
         if reached >= 1:
             result = self._result(kernel, frame, reached, stored)
             reached = min(reached, _certified_digits(result))
-            if isinstance(known, Decomposition):
+            if isinstance(known, Solution):
                 with working_bits(self.bits):
-                    error = max(map(log2_magnitude, (result._balls("T") - known._balls("T")).flat))
+                    error = max(
+                        map(
+                            log2_magnitude,
+                            (result.stored.balls("T") - known.stored.balls("T")).flat,
+                        )
+                    )
                 reached = min(reached, digits_for(-max(error, -self.bits)))
         if reached < (digits or 1):
             raise UndecidedError(
@@ -168,7 +173,7 @@ class LiteralSolver:
         except ZeroDivisionError:
             return None
 
-    def _result(self, kernel: Kernel, frame: Frame, digits: int, stored: int) -> Decomposition:
+    def _result(self, kernel: Kernel, frame: Frame, digits: int, stored: int) -> Solution:
         self.progress("certificate")
         frame = frame._replace(decisions=(kernel.decision, *frame.decisions))
         result = assembled(
@@ -178,11 +183,11 @@ class LiteralSolver:
             certified(result, self.proof, max(2 * self.range, self.bits // 4 * (self.range > 0))),
             working_digits=digits_for(self.bits),
             notes=result.notes + self.notes,
-            _horizon=str(self.horizon),
+            chosen_horizon=str(self.horizon),
         )
 
 
-def _same_structure(frame: Frame, other: Frame | Proof | Decomposition) -> bool:
+def _same_structure(frame: Frame, other: Frame | Proof | Solution) -> bool:
     return (frame.dimensions, frame.orthogonal) == (other.dimensions, other.orthogonal)
 
 
@@ -193,7 +198,7 @@ def _agreeing_bits(first: Frame, second: Frame) -> float:
         return -log2_norm((first.T - second.T).mid())
 
 
-def _certified_digits(result: Decomposition) -> int:
+def _certified_digits(result: Solution) -> int:
     worst = to_ball(result.certificate.worst)
     if worst == 0:
         return limits.WORKING_DIGITS

@@ -23,11 +23,11 @@ from .._model.system import System
 from .._model.tolerance import Tolerance
 from .._numerics.bases import kalman_transformation, split_subspaces
 from .._numerics.dense import columns, identity, log2_norm, multiply, shifted
-from .._result.decomposition import Decomposition, entry_bits
 from .assembly import assembled, certified, entry_digits, system_balls
 from .candidates import Candidate, find_candidate
 from .literal import Progress, basis_range
 from .pipeline import SAFETY, Frame, unit_spread
+from .solution import Solution
 
 _REMEDY = "; set a larger or a smaller tolerance, or tolerance=0 to take the data literally"
 # Up to this many modes, the structure of the literal data is worked out in full for the note.
@@ -37,7 +37,7 @@ _POLISHING_STEPS = 40
 
 def decompose_nearby(
     system: System, digits: int, tolerance: Tolerance, horizon: fmpq | None, progress: Progress
-) -> Decomposition:
+) -> Solution:
     progress("nearest structure")
     try:
         candidate = find_candidate(system, tolerance)
@@ -50,11 +50,11 @@ def decompose_nearby(
     return replace(
         result,
         notes=result.notes + notes,
-        _horizon=None if horizon is None else str(horizon),
+        chosen_horizon=None if horizon is None else str(horizon),
     )
 
 
-def certified_float64(system: System) -> Decomposition:
+def certified_float64(system: System) -> Solution:
     """What the float64 path finds by default in exact data, with a rigorous backward error."""
     tolerance = Tolerance.default(None, system.modes)
     return _certified_candidate(system, find_candidate(system, tolerance), 20, tolerance)
@@ -62,7 +62,7 @@ def certified_float64(system: System) -> Decomposition:
 
 def _certified_candidate(
     system: System, candidate: Candidate, digits: int, tolerance: Tolerance
-) -> Decomposition:
+) -> Solution:
     """The result for a system with exactly the candidate's structure, if one is near enough."""
     data, spread = system._data, unit_spread(system._data)
     with working_bits(64):
@@ -72,12 +72,12 @@ def _certified_candidate(
     least = max(digits, digits_for(-log2_magnitude(allowed)) + 6) + digits_for(3 * spread)
     for wanted in (least, 3 * least):
         result = _exact_result(system, candidate, digits, wanted)
-        with working_bits(entry_bits(result._entry_digits) + 2 * spread):
+        with working_bits(result.stored.bits + 2 * spread):
             given = system_balls(system)
             error = backward_error_bound(
                 given["H"],
                 given["C"],
-                result._balls("T"),
+                result.stored.balls("T"),
                 result.dimensions,
                 result.orthogonal,
                 data.units,
@@ -89,7 +89,7 @@ def _certified_candidate(
                     result,
                     tolerance=rounded_up(allowed),
                     backward_error=rounded_up(max(error, scattering_defect(given["D"]).upper())),
-                    _spectrum=candidate.spectrum,
+                    spectrum=candidate.spectrum,
                 )
     raise UndecidedError(
         f"the nearest system found with {result.dimensions} is {short_text(rounded_up(error))} "
@@ -97,7 +97,7 @@ def _certified_candidate(
     )
 
 
-def _exact_result(system: System, candidate: Candidate, digits: int, wanted: int) -> Decomposition:
+def _exact_result(system: System, candidate: Candidate, digits: int, wanted: int) -> Solution:
     """A result that claims `digits`, and holds `wanted`."""
     accuracy = bits_for(wanted) + 4 * SAFETY + 4 * unit_spread(system._data)
     while True:

@@ -2,15 +2,15 @@
 
 from .._base.errors import NoOrthogonalError
 from .._base.numbers import short_text
-from .._result.decomposition import Decomposition
+from .solution import Solution
 
 
-def check_orthogonal(result: Decomposition) -> Decomposition:
+def check_orthogonal(result: Solution) -> Solution:
     if result.orthogonal:
         return result
     raise NoOrthogonalError(
         "this system has no orthogonal Kalman transformation: its co and decoherence-free "
         "subspaces do not meet at a right angle, so separating them takes squeezing. The best "
-        f"symplectic T has the condition number {short_text(result.condition_number, 10)}; "
+        f"symplectic T has the condition number {short_text(result.stored.condition, 10)}; "
         "do not require orthogonality to get it"
     )

@@ -7,12 +7,12 @@ from .._base.errors import InputError
 from .._model.system import System, checked_system
 from .._model.tolerance import Tolerance, read_fraction
 from .._numerics.dynamics import default_horizon
-from .._result.decomposition import Decomposition
 from .literal import Fixed, LiteralSolver, Progress
 from .orthogonality import check_orthogonal
+from .solution import Solution
 
 
-def decompose(
+def solve(
     system: System,
     digits: int | None = None,
     *,
@@ -23,25 +23,8 @@ def decompose(
     rank_threshold: Any = None,
     angle_threshold: Any = None,
     progress: Progress | None = None,
-) -> Decomposition:
-    """The quantum Kalman decomposition, certified to `digits` (50 by default).
-
-    In the order (cō, co, c̄ō, c̄o), which `result.triangular` gives::
-
-            [ *  *  *  * ]       [ * ]
-        Ā = [ 0  *  0  * ]   B̄ = [ * ]   C̄ = [ 0  *  0  * ]
-            [ 0  0  *  * ]       [ 0 ]
-            [ 0  0  0  * ]       [ 0 ]
-
-    T is orthogonal if an orthogonal one exists, and otherwise the best-conditioned symplectic one;
-    `require_orthogonal` raises NoOrthogonalError instead. Rounded data is decomposed up to a
-    relative `tolerance`; 0 takes any data literally, and a positive one applies to any data.
-
-    The working precision rises until `digits` are met. A caller may fix `working_digits`,
-    `rank_threshold` (on the Gramian's pivots, relative to the largest) and `angle_threshold` (on
-    cosines), and then gets a certified result or UndecidedError. With `working_digits`, `digits`
-    defaults to as many as can be certified. `progress` is called with the name of each stage.
-    """
+) -> Solution:
+    """docs/api.md has the arguments, under `decompose`."""
     checked_system(system)
     digits = None if digits is None else limits.checked_digits(digits)
     if working_digits is not None:
