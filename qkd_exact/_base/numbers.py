@@ -147,3 +147,12 @@ def mpmath_matrix(real: Array, imaginary: Array | None = None) -> Any:
 
 def to_mpmath(matrix: arb_mat) -> Any:
     return mpmath_matrix(mapped(to_mpf, entries_of(matrix)))
+
+
+def times_powers(entries: Array, exponents: Array) -> Array:
+    """Each entry times 2^exponent; `exponents` is broadcast."""
+    if not exponents.any():
+        return entries
+    if entries.dtype != object:
+        return np.asarray(np.ldexp(entries, exponents))
+    return np.asarray(entries * mapped(lambda exponent: arb((1, exponent)), exponents))

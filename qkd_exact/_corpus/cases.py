@@ -13,7 +13,7 @@ from .._base.numbers import ball_matrix, decimal_text, mapped
 from .._base.precision import working_bits
 from .._exact.structure import prove_structure
 from .._files.systems import load
-from .._model.system import System
+from .._model.system import System, frame_of
 from .._numerics.cholesky import orthonormalized
 from .._numerics.dense import frobenius, multiply, shifted
 from .._numerics.dynamics import balanced_pair
@@ -106,15 +106,15 @@ def is_beyond_float64(result: Solution) -> bool:
         return True
     if not co and not qnd:
         return False
-    data, hidden = result.system._data, 2 * df + qnd
+    balanced, hidden = frame_of(result.system), 2 * df + qnd
     with working_bits(_BITS):
-        F, C = balanced_pair(data)
+        F, C = balanced_pair(balanced)
         modes = modes_by_visibility(F / (frobenius(F) if frobenius(F) > 0 else arb(1)), C)
         if modes[hidden].visibility < _LEAST_VISIBILITY:
             return True
         # Those modes belong to F plus a nudge of 2^(−bits/4), which shows how easily N moves.
-        moved = real_span(modes[:hidden], 2 * data.modes)
+        moved = real_span(modes[:hidden], 2 * balanced.data.modes)
         true = result.stored.balls("T")[:, block_columns(result.dimensions, UNOBSERVABLE)]
-        U = orthonormalized(shifted(ball_matrix(true), -data.units[:, None]).mid())
+        U = orthonormalized(shifted(ball_matrix(true), -balanced.units[:, None]).mid())
         angle = frobenius(moved - multiply(U, multiply(U.transpose(), moved)))
         return bool(angle > _LARGEST_AMPLIFICATION * 2.0 ** (-_BITS / 4))

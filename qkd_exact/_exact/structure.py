@@ -7,7 +7,7 @@ from flint import fmpq, fmpq_mat
 
 from .._base.layout import Array, Dimensions, conjugate_pairs, times_j
 from .._base.numbers import entries_of
-from .._model.system import System
+from .._model.system import System, data_of
 from .._scalars.matrices import scaled
 from .._scalars.reals import Formula
 from .._scalars.surds import Surd, square_root
@@ -43,7 +43,7 @@ def _without_common_root(matrix: Array) -> Array:
 
 def _dynamics(system: System) -> tuple[FieldMatrix, FieldMatrix] | None:
     """Multiples of C's rows and of JH, unless the data holds more than surds."""
-    H, C, _ = system._data.exact
+    H, C, _ = data_of(system).exact
     if has_formulas(H, C):
         return None
     F = _without_common_root(times_j(H))

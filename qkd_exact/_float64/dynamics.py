@@ -8,6 +8,7 @@ import numpy as np
 from .._base.errors import UndecidedError
 from .._base.layout import Array, times_j
 from .._model.data import Data
+from .._model.frame import BalancedFrame
 
 _LARGEST_EXPONENT = 900
 # Coordinates that reach the output through links this strong need no closer look.
@@ -85,19 +86,19 @@ class Dynamics(NamedTuple):
         return Dynamics(F / max(norm(F), 1e-300), C), scales
 
 
-def balanced_dynamics(data: Data, channel_floor: float) -> Dynamics:
+def balanced_dynamics(frame: BalancedFrame, channel_floor: float) -> Dynamics:
     """A channel weaker than `channel_floor` times all of C is noise, and stays that small."""
-    if not in_range(data):
+    if not in_range(frame.data):
         raise UndecidedError("the data is outside the range of float64")
-    H, C, _ = data.floats
-    if (units := data.units).any():
+    H, C, _ = frame.data.floats
+    if (units := frame.units).any():
         H, C = np.ldexp(H, units + units[:, None]), np.ldexp(C, units)
     by_channel = C.reshape(2, len(C) // 2, len(H))
     peaks = np.abs(by_channel).max(axis=(0, 2), initial=1e-300)
     sizes = peaks * np.sqrt(np.square(by_channel / peaks[:, None]).sum((0, 2)))
     total = math.hypot(*sizes.tolist())
     sizes[sizes <= channel_floor * total] = total or 1
-    rate = safe_norm(H) + (total * total if data.h_from_drift else 0)
+    rate = safe_norm(H) + (total * total if frame.damped else 0)
     return Dynamics(times_j(H) / (rate or 1), (by_channel / sizes[:, None]).reshape(C.shape), rate)
 
 

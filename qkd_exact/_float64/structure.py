@@ -5,7 +5,7 @@ import numpy as np
 from .._base.errors import UndecidedError
 from .._base.layout import Array, Dimensions, times_j
 from .._base.records import RankDecision
-from .._model.data import Data
+from .._model.frame import BalancedFrame
 from .._model.tolerance import Tolerance
 from .bases import condition_number, overlap, structured, symplectic_defect, transformation
 from .dynamics import Dynamics, balanced_dynamics
@@ -15,17 +15,17 @@ from .refinement import refined
 from .units import in_given_units
 
 
-def find_structure(data: Data, tolerance: Tolerance) -> Structure:
+def find_structure(frame: BalancedFrame, tolerance: Tolerance) -> Structure:
     """Raises UndecidedError, without a remedy, when a decision is too close."""
-    if not data.modes:
+    if not frame.data.modes:
         empty = np.zeros((0, 0))
         return Structure(Dimensions(0, 0, 0), True, empty, empty, 1, 0, 1, (), np.zeros(0))
     levels = Levels(float(tolerance), float(tolerance) * tolerance.margin)
-    dynamics = balanced_dynamics(data, levels.tolerance * tolerance.noisy)
+    dynamics = balanced_dynamics(frame, levels.tolerance * tolerance.noisy)
     try:
         found = _in_balanced_units(dynamics, levels, tolerance)
-        if found.dimensions.co < data.modes and data.units.any():
-            found = in_given_units(found, dynamics, levels, data.units)
+        if found.dimensions.co < frame.data.modes and frame.units.any():
+            found = in_given_units(found, dynamics, levels, frame.units)
     except np.linalg.LinAlgError as error:
         raise UndecidedError(f"the blocks cannot be separated in float64: {error}") from None
     return found

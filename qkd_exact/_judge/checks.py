@@ -20,7 +20,7 @@ from .._base.numbers import ball_matrix, dot, entries_of, mapped
 from .._certificate.backward import invariance_defect
 from .._certificate.norms import norm, pseudo_inverse, unit
 from .._certificate.residuals import residual_bounds
-from .._model.system import System
+from .._model.system import System, frame_of
 from .._scalars.reals import ball
 from .._solvers.assembly import system_balls
 from .truth import Truth
@@ -87,7 +87,7 @@ def _mixing_failures(truth: Truth, T: Array, limit: arb) -> Iterator[Reason]:
     bases = (*truth.bases(), T[:, block_columns(truth.dimensions, UNOBSERVABLE)])
     share = _share_of_gap(*bases)
     if not share <= limit:
-        scales = mapped(lambda exponent: arb((1, -exponent)), truth.system._data.units)[:, None]
+        scales = mapped(lambda exponent: arb((1, -exponent)), frame_of(truth.system).units)[:, None]
         if not _share_of_gap(*(basis * scales for basis in bases)) <= limit:
             message = "the hidden columns lean into the co subspace, over a share of the gap of"
             yield exceeded("subspace", message, "unobservable", share, limit)
@@ -106,9 +106,15 @@ def _is_hidden_nearby(truth: Truth, exact: Array) -> bool:
     """Rounded data leaves N open: any subspace that a system near enough hides is right."""
     if truth.nearby is None:
         return False
-    given, data, level = system_balls(truth.system), truth.system._data, arb(truth.nearby).mid()
+    given, balanced, level = (
+        system_balls(truth.system),
+        frame_of(truth.system),
+        arb(truth.nearby).mid(),
+    )
     basis = mapped(ball, exact[:, block_columns(truth.dimensions, UNOBSERVABLE)])
-    defect = invariance_defect(given["H"], given["C"], basis, data.units, data.h_from_drift, level)
+    defect = invariance_defect(
+        given["H"], given["C"], basis, balanced.units, balanced.damped, level
+    )
     return bool(defect <= level)
 
 

@@ -14,7 +14,6 @@ from .._scalars.reals import HALF
 from .._scalars.rounding import FLOAT64_BITS, MARGIN, default_tolerance
 from .forms import Reduced, reduce_form
 from .realizability import check_conditions
-from .units import balancing_exponents
 
 _LARGE = 10_000
 _PLAIN_DEFECT_BITS = -20
@@ -83,16 +82,6 @@ class Data:
     def logs(self) -> tuple[Array, Array]:
         """log2 magnitudes of H and C."""
         return log2_magnitudes(self._first.H), log2_magnitudes(self._first.C)
-
-    @cached_property
-    def units(self) -> Array:
-        """The exponents of the balanced units."""
-        log_h, log_c = self.logs
-        noise = log_allowance(self.precision, self.modes)
-        if self.h_from_drift and noise is not None:
-            damping = log_c.max(axis=0, initial=-np.inf)
-            log_h = np.where(log_h <= damping + damping[:, None] + noise, -np.inf, log_h)
-        return balancing_exponents(log_h, log_c, noise)
 
 
 def log_allowance(precision: int | None, modes: int) -> float | None:

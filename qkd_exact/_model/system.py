@@ -20,6 +20,7 @@ from .._scalars.reals import HALF, ROOT_TWO, Real, ball
 from .._scalars.rounding import float_value
 from .data import Data, log_allowance
 from .forms import drift_and_input
+from .frame import BalancedFrame
 
 SYSTEM_FORMAT = "qkd-exact/system/1"
 
@@ -63,9 +64,13 @@ class System:
             raise InputError(
                 f"modes declares {len(mode_names)}, but the matrices have {data.modes}"
             )
-        self._data = data
+        self._data, self._frame = data, BalancedFrame(data)
         self.mode_names = mode_names or read_mode_names(data.modes)
         self.name, self.description, self.notes = name, description, tuple(notes)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickles of the first release hold no frame.
+        self.__dict__.update(state, _frame=BalancedFrame(state["_data"]))
 
     @property
     def modes(self) -> int:
@@ -231,6 +236,14 @@ class System:
     def save(self, path: FilePath) -> None:
         """Write the system as JSON."""
         write_atomically(path, json.dumps(self.to_dict()) + "\n")
+
+
+def data_of(system: System) -> Data:
+    return system._data
+
+
+def frame_of(system: System) -> BalancedFrame:
+    return system._frame
 
 
 def checked_system(value: Any) -> System:

@@ -8,7 +8,7 @@ from flint import arb, arb_mat
 
 from .._base import layout
 from .._base.layout import Array
-from .._base.numbers import ball_matrix, entries_of, log2_magnitude
+from .._base.numbers import ball_matrix, entries_of, log2_magnitude, times_powers
 
 
 def multiply(*factors: arb_mat) -> arb_mat:
@@ -63,8 +63,7 @@ def shifted(matrix: arb_mat, exponents: Array) -> arb_mat:
     """Each entry times 2^exponent, exactly; `exponents` is broadcast."""
     if not exponents.any():
         return matrix
-    powers = np.array([arb((1, int(e))) for e in exponents.flat], dtype=object)
-    return ball_matrix(entries_of(matrix) * powers.reshape(exponents.shape))
+    return ball_matrix(times_powers(entries_of(matrix), exponents))
 
 
 def frobenius(matrix: arb_mat) -> arb:

@@ -11,7 +11,7 @@ from .._exact.field import Field
 from .._exact.structure import has_formulas
 from .._float64.dynamics import in_range
 from .._model.forms import drift_and_input
-from .._model.system import System
+from .._model.system import System, data_of, frame_of
 from .._scalars.matrices import to_balls
 from .._solvers.literal import data_height
 from .._solvers.solution import Solution
@@ -35,7 +35,7 @@ class Transfer(NamedTuple):
 def transfers(result: Solution) -> tuple[Transfer, ...]:
     system, channels = result.system, result.system.channels
     tolerant = result.status == "nearby" and (system.rounded or result.digits is not None)
-    if tolerant and in_range(system._data):
+    if tolerant and in_range(data_of(system)):
         zero, proved = _zero_within(system, float(to_ball(result.tolerance))), False
     else:
         # The Markov parameters up to the order of a minimal realization decide all others.
@@ -57,7 +57,7 @@ def transfers(result: Solution) -> tuple[Transfer, ...]:
 
 def _zero_exactly(system: System, order: int) -> tuple[Array, bool]:
     """Where D and every C A^k B are zero, and whether exact arithmetic said so."""
-    H, C, D = system._data.exact
+    H, C, D = data_of(system).exact
     zero = ~D.astype(bool)
     if not has_formulas(H, C, D):
         field = Field([H, C, D])
@@ -85,8 +85,8 @@ def _zero_exactly(system: System, order: int) -> tuple[Array, bool]:
 
 def _zero_within(system: System, tolerance: float) -> Array:
     """Where the transfer function beside each resonance is within what the tolerance explains."""
-    H, C, D = system._data.floats
-    units, level = system._data.units, 10 * max(tolerance, 2.0**-50 * system.modes)
+    H, C, D = data_of(system).floats
+    units, level = frame_of(system).units, 10 * max(tolerance, 2.0**-50 * system.modes)
     H, C = np.ldexp(H, units + units[:, None]), np.ldexp(C, units)
     fastest = max(np.abs(H).max(initial=0), np.abs(C).max(initial=0) ** 2) or 1
     C = C / np.sqrt(fastest)

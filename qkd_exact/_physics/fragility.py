@@ -11,6 +11,7 @@ from .._base.precision import bits_for, working_bits
 from .._float64.dynamics import balanced_dynamics, in_range
 from .._float64.modes import least_visible_mode
 from .._float64.refinement import complement
+from .._model.system import frame_of
 from .._numerics.cholesky import orthonormalized
 from .._numerics.dense import frobenius, shifted
 from .._numerics.dynamics import balanced_pair
@@ -40,18 +41,18 @@ class Fragility(NamedTuple):
 
 
 def estimate_fragility(result: Solution) -> Fragility | None:
-    data, found = result.system._data, None
-    if result.dimensions.df == data.modes:
+    balanced, found = frame_of(result.system), None
+    if result.dimensions.df == balanced.data.modes:
         return None
     U = complement(_balanced_hidden(result))
-    if in_range(data):
-        dynamics = balanced_dynamics(data, float(result.tolerance or 0) * result.system.rounded)
+    if in_range(balanced.data):
+        dynamics = balanced_dynamics(balanced, float(result.tolerance or 0) * result.system.rounded)
         mode = least_visible_mode(U.T @ dynamics.F @ U, dynamics.C @ U)
         resolved = mode.distance > _FLOAT_FLOOR
         distance = mode.distance if resolved else _FLOAT_FLOOR
         found = Fragility(distance, mode.eigenvalue * dynamics.rate, U @ mode.vector, resolved)
     bits = 4 * bits_for(result.working_digits or 0)
-    if (found and found.resolved) or not 0 < bits * data.modes**3 <= _FINE_BUDGET:
+    if (found and found.resolved) or not 0 < bits * balanced.data.modes**3 <= _FINE_BUDGET:
         return found
     return _fine_estimate(result, U, bits)
 
@@ -59,7 +60,7 @@ def estimate_fragility(result: Solution) -> Fragility | None:
 def _balanced_hidden(result: Solution) -> Array:
     """A well-conditioned float64 basis of N in balanced units."""
     hidden = result.stored.numbers("T")[:, block_columns(result.dimensions, UNOBSERVABLE)]
-    units = result.system._data.units[:, None]
+    units = frame_of(result.system).units[:, None]
     if result.digits is None:
         return np.asarray(np.ldexp(hidden, -units))
     with working_bits(2 * result.stored.bits + 8 * int(units.max())):
@@ -70,7 +71,7 @@ def _balanced_hidden(result: Solution) -> Array:
 def _fine_estimate(result: Solution, U: Array, bits: int) -> Fragility:
     """From the least visible eigenvector after the hidden ones."""
     with working_bits(bits):
-        F, C = balanced_pair(result.system._data)
+        F, C = balanced_pair(frame_of(result.system))
         rate = frobenius(F) if frobenius(F) > 0 else arb(1)
         mode = modes_by_visibility(F / rate, C)[len(U) - U.shape[1]]
         vector = U @ (U.T @ (mode.plane.astype(float) @ [1, 1j]))

@@ -9,12 +9,12 @@ from .._base import limits
 from .._base.layout import UNOBSERVABLE, block_columns, sharp, times_j_bar
 from .._base.numbers import dot, mapped, to_ball
 from .._base.precision import working_bits
-from .._numerics.dynamics import default_horizon
+from .._model.system import frame_of
 from .._solvers.solution import Solution
 
 
 def horizon_text(result: Solution) -> str:
-    return result.chosen_horizon or str(default_horizon(result.system._data))
+    return result.chosen_horizon or str(frame_of(result.system).clock)
 
 
 def result_gramians(result: Solution) -> list[Any]:

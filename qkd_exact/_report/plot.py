@@ -13,6 +13,7 @@ from .._base.layout import TRIANGULAR_BLOCKS, Array, block_columns, block_slices
 from .._base.numbers import log2_magnitude, mapped, to_ball
 from .._base.precision import bits_for, working_bits
 from .._base.text import printable
+from .._model.system import frame_of
 from .._model.tolerance import read_fraction
 from .._numerics.dynamics import balanced_pair
 from .._numerics.eigen import symmetric_eigen
@@ -87,7 +88,7 @@ def _gramian_spectrum(result: Solution) -> list[arb]:
     """Relative to the largest diagonal entry, as the threshold is."""
     horizon: fmpq = read_fraction(horizon_text(result), "horizon", None)
     with working_bits(bits_for(result.working_digits or 50)):
-        W = gramian(*balanced_pair(result.system._data), arb(horizon)).mid()
+        W = gramian(*balanced_pair(frame_of(result.system)), arb(horizon)).mid()
         largest = max((W[k, k] for k in range(W.nrows())), default=arb(0))
         return [abs(x) / (largest if largest > 0 else 1) for x in symmetric_eigen(W)[0]]
 

@@ -13,7 +13,7 @@ from .._base.records import Certificate
 from .._certificate.residuals import residual_bounds, subspace_bounds
 from .._exact.structure import Proof
 from .._model.forms import transformed_dynamics
-from .._model.system import System
+from .._model.system import System, data_of
 from .._numerics.dense import power_of_two
 from .._scalars.reals import ball
 from .pipeline import SAFETY, Frame
@@ -29,7 +29,7 @@ def entry_digits(digits: int, condition: arb) -> int:
 
 
 def system_balls(system: System) -> dict[str, Array]:
-    return {key: mapped(ball, x) for key, x in system._data.exact._asdict().items()}
+    return {key: mapped(ball, x) for key, x in data_of(system).exact._asdict().items()}
 
 
 def assembled(system: System, frame: Frame, status: str, digits: int, stored: int) -> Solution:

@@ -21,14 +21,14 @@ from .._float64.bases import without_noise
 from .._float64.dynamics import in_range
 from .._float64.records import UNIT_ROUNDOFF, Structure
 from .._float64.structure import find_structure
-from .._model.system import System
+from .._model.system import System, data_of, frame_of
 from .._model.tolerance import Tolerance
 from .._numerics.bases import split_subspaces
 from .._numerics.dense import frobenius, shifted
 from .._numerics.dynamics import balanced_pair
 from .._numerics.modes import modes_by_visibility, real_span
 from .._scalars.rounding import FLOAT64_BITS, default_tolerance
-from .pipeline import SAFETY, unit_spread
+from .pipeline import SAFETY
 
 
 class Candidate(NamedTuple):
@@ -49,10 +49,10 @@ class Candidate(NamedTuple):
 def find_candidate(system: System, tolerance: Tolerance) -> Candidate:
     if system.modes and (
         tolerance.value < default_tolerance(FLOAT64_BITS, system.modes)
-        or not in_range(system._data)
+        or not in_range(data_of(system))
     ):
         return _fine_candidate(system, tolerance)
-    return _float_candidate(find_structure(system._data, tolerance))
+    return _float_candidate(find_structure(frame_of(system), tolerance))
 
 
 def _float_candidate(found: Structure) -> Candidate:
@@ -72,12 +72,12 @@ def _float_candidate(found: Structure) -> Candidate:
 
 def _fine_candidate(system: System, tolerance: Tolerance) -> Candidate:
     """The float64 path's search, without its refinement, for tolerances that float64 lacks."""
-    data = system._data
+    balanced = frame_of(system)
     with working_bits(64):
         bits = 4 * (math.ceil(-log2_magnitude(arb(tolerance.value))) + 2 * SAFETY)
-    with working_bits(bits + 4 * unit_spread(data)):
+    with working_bits(bits + 4 * balanced.spread):
         level = arb(tolerance.value).mid()
-        F, C = balanced_pair(data, log2_magnitude(level))
+        F, C = balanced_pair(balanced, log2_magnitude(level))
         if (rate := frobenius(F)) > 0:
             F /= rate
         modes = modes_by_visibility(F, C)
@@ -89,7 +89,7 @@ def _fine_candidate(system: System, tolerance: Tolerance) -> Candidate:
             hidden = real_span(modes[:count], len(seen))
             split = split_subspaces(hidden, level * level)
             given = split_subspaces(
-                shifted(hidden, data.units[:, None]), arb(0), split.dimensions.df
+                shifted(hidden, balanced.units[:, None]), arb(0), split.dimensions.df
             )
         except ZeroDivisionError as error:
             raise UndecidedError(f"the hidden modes cannot be separated: {error}") from None

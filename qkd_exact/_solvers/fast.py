@@ -20,7 +20,7 @@ from .._float64.bases import symplectic_defect
 from .._float64.dynamics import norm, safe_norm
 from .._float64.structure import find_structure
 from .._model.forms import transformed_dynamics
-from .._model.system import System, checked_system
+from .._model.system import System, checked_system, data_of, frame_of
 from .._model.tolerance import Tolerance, read_fraction
 from .._scalars.rounding import FLOAT64_BITS
 from .orthogonality import check_orthogonal
@@ -41,7 +41,7 @@ def solve_float64(
     else:
         wanted = Tolerance.default(precision and min(precision, FLOAT64_BITS), system.modes)
     try:
-        found = find_structure(system._data, wanted if wanted.value >= finest.value else finest)
+        found = find_structure(frame_of(system), wanted if wanted.value >= finest.value else finest)
         allowed = float(wanted) * (1 if wanted.explicit else found.widening)
         if found.backward_error > allowed:
             raise UndecidedError(
@@ -51,7 +51,7 @@ def solve_float64(
     except UndecidedError as error:
         raise UndecidedError(f"{error}{_REMEDY}") from None
 
-    H, C, D = system._data.floats
+    H, C, D = data_of(system).floats
     T, dimensions = found.T, found.dimensions
     with np.errstate(over="ignore", invalid="ignore", under="ignore"):
         stored = {"T": T, "H": T.T @ H @ T, "C": C @ T, "D": D}

@@ -13,7 +13,7 @@ from .._base.numbers import log2_magnitude, short_text, to_ball
 from .._base.precision import bits_for, digits_for, working_bits
 from .._base.records import RankDecision
 from .._exact.structure import Proof, observable_dimension_bound, prove_structure
-from .._model.system import System
+from .._model.system import System, data_of, frame_of
 from .._numerics.dense import log2_norm
 from .._scalars.reals import height
 from .assembly import assembled, certified, entry_digits
@@ -23,7 +23,6 @@ from .pipeline import (
     Kernel,
     kalman_frame,
     noise_allowance,
-    unit_spread,
     unobservable_subspace,
 )
 from .solution import Solution
@@ -43,7 +42,7 @@ class Fixed(NamedTuple):
 
 def data_height(system: System) -> int:
     """The bits of the longest number in H and C. Products of two can be this squared small."""
-    H, C, _ = system._data.exact
+    H, C, _ = data_of(system).exact
     return max((height(x) for matrix in (H, C) for x in matrix.flat), default=0)
 
 
@@ -60,7 +59,7 @@ class LiteralSolver:
         self.system, self.horizon, self.progress = system, horizon, progress
         progress("exact ranks")
         self.proof = prove_structure(system)
-        self.spread = unit_spread(system._data)
+        self.spread = frame_of(system).spread
         self.notes: tuple[str, ...] = ()
         if self.proof is None:
             bound = observable_dimension_bound(system)
@@ -142,7 +141,7 @@ class LiteralSolver:
 
     def _kernel(self, threshold: fmpq | None) -> Kernel:
         self.progress(f"Gramian at {digits_for(self.bits)} digits")
-        return unobservable_subspace(self.system._data, self.horizon, self.bits, threshold)
+        return unobservable_subspace(frame_of(self.system), self.horizon, self.bits, threshold)
 
     def _resolved_kernel(self, resolution: float) -> Kernel:
         """N to `resolution` bits, at about the least working precision that gives it."""

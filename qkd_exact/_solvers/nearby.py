@@ -19,14 +19,14 @@ from .._base.precision import bits_for, digits_for, working_bits
 from .._certificate.backward import backward_error_bound
 from .._certificate.norms import scattering_defect
 from .._exact.structure import Proof, observable_dimension_bound, prove_structure
-from .._model.system import System
+from .._model.system import System, frame_of
 from .._model.tolerance import Tolerance
 from .._numerics.bases import kalman_transformation, split_subspaces
 from .._numerics.dense import columns, identity, log2_norm, multiply, shifted
 from .assembly import assembled, certified, entry_digits, system_balls
 from .candidates import Candidate, find_candidate
 from .literal import Progress, basis_range
-from .pipeline import SAFETY, Frame, unit_spread
+from .pipeline import SAFETY, Frame
 from .solution import Solution
 
 _REMEDY = "; set a larger or a smaller tolerance, or tolerance=0 to take the data literally"
@@ -64,7 +64,7 @@ def _certified_candidate(
     system: System, candidate: Candidate, digits: int, tolerance: Tolerance
 ) -> Solution:
     """The result for a system with exactly the candidate's structure, if one is near enough."""
-    data, spread = system._data, unit_spread(system._data)
+    balanced, spread = frame_of(system), frame_of(system).spread
     with working_bits(64):
         allowed = arb(tolerance.value) * candidate.widening
         floor = (arb(tolerance.value) * int(tolerance.noisy)).mid()
@@ -80,8 +80,8 @@ def _certified_candidate(
                 result.stored.balls("T"),
                 result.dimensions,
                 result.orthogonal,
-                data.units,
-                data.h_from_drift,
+                balanced.units,
+                balanced.damped,
                 floor,
             )
             if error <= allowed:
@@ -99,7 +99,7 @@ def _certified_candidate(
 
 def _exact_result(system: System, candidate: Candidate, digits: int, wanted: int) -> Solution:
     """A result that claims `digits`, and holds `wanted`."""
-    accuracy = bits_for(wanted) + 4 * SAFETY + 4 * unit_spread(system._data)
+    accuracy = bits_for(wanted) + 4 * SAFETY + 4 * frame_of(system).spread
     while True:
         frame = _exact_frame(system, candidate, accuracy)
         stored = entry_digits(wanted, frame.condition)
@@ -111,8 +111,8 @@ def _exact_result(system: System, candidate: Candidate, digits: int, wanted: int
 
 def _exact_frame(system: System, candidate: Candidate, accuracy: int) -> Frame:
     """The canonical T of a subspace next to the candidate's that has its structure exactly."""
-    dimensions, units, proof = candidate.dimensions, system._data.units, candidate.proof
-    guard = 2 * (SAFETY + unit_spread(system._data) + (basis_range(proof) if proof else 0))
+    dimensions, units, proof = candidate.dimensions, frame_of(system).units, candidate.proof
+    guard = 2 * (SAFETY + frame_of(system).spread + (basis_range(proof) if proof else 0))
     chosen = block_columns(dimensions, UNOBSERVABLE)
     trivial = not (dimensions.co and dimensions.df)
 
@@ -138,7 +138,7 @@ def _exact_frame(system: System, candidate: Candidate, accuracy: int) -> Frame:
             T, condition = canonical(hidden, candidate.orthogonal)
     except ZeroDivisionError as error:
         raise UndecidedError(f"the hidden modes cannot be separated: {error}") from None
-    reached = accuracy - 2 * unit_spread(system._data) - 3 * log2_magnitude(condition)
+    reached = accuracy - 2 * frame_of(system).spread - 3 * log2_magnitude(condition)
     return Frame(dimensions, candidate.orthogonal, T, condition, reached, candidate.decisions)
 
 

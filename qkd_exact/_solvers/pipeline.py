@@ -9,7 +9,7 @@ from .._base.layout import Dimensions
 from .._base.numbers import log2_magnitude
 from .._base.precision import working_bits
 from .._base.records import RankDecision, rank_decision
-from .._model.data import Data
+from .._model.frame import BalancedFrame
 from .._numerics.bases import kalman_transformation, split_subspaces
 from .._numerics.cholesky import pivoted_cholesky
 from .._numerics.dense import power_of_two, shifted
@@ -40,20 +40,17 @@ class Frame(NamedTuple):
     decisions: tuple[RankDecision, ...]
 
 
-def unit_spread(data: Data) -> int:
-    """The bits between the largest and the smallest balanced unit."""
-    return 2 * int(data.units.max(initial=0))
-
-
 def noise_allowance(bits: int) -> int:
     """The default rank threshold lies this many bits above the working precision."""
     return SAFETY + bits // 16
 
 
-def unobservable_subspace(data: Data, horizon: fmpq, bits: int, threshold: fmpq | None) -> Kernel:
+def unobservable_subspace(
+    frame: BalancedFrame, horizon: fmpq, bits: int, threshold: fmpq | None
+) -> Kernel:
     """Ker W_o, where pivots up to `threshold` times the largest count as zero."""
     with working_bits(bits):
-        W = gramian(*balanced_pair(data), arb(horizon))
+        W = gramian(*balanced_pair(frame), arb(horizon))
         diagonal = [W[k, k] for k in range(W.nrows())]
         largest = max((x.mid() for x in diagonal), default=arb(0))
         largest = largest if largest > 0 else arb(1)
@@ -67,8 +64,8 @@ def unobservable_subspace(data: Data, horizon: fmpq, bits: int, threshold: fmpq 
         decision = rank_decision("gramian", len(factor.pivots), level, kept, dropped)
     accuracy = -floor - loss - SAFETY
     with working_bits(math.ceil(accuracy) + 2 * SAFETY):
-        basis = shifted(factor.kernel(), data.units[:, None])
-    return Kernel(basis, accuracy - 2 * unit_spread(data), loss, decision)
+        basis = shifted(factor.kernel(), frame.units[:, None])
+    return Kernel(basis, accuracy - 2 * frame.spread, loss, decision)
 
 
 def kalman_frame(

@@ -4,9 +4,8 @@ from typing import Any
 
 from .._base import limits
 from .._base.errors import InputError
-from .._model.system import System, checked_system
+from .._model.system import System, checked_system, frame_of
 from .._model.tolerance import Tolerance, read_fraction
-from .._numerics.dynamics import default_horizon
 from .literal import Fixed, LiteralSolver, Progress
 from .orthogonality import check_orthogonal
 from .solution import Solution
@@ -38,7 +37,7 @@ def solve(
     )
     is_fixed = any(setting is not None for setting in fixed)
     length = None if horizon is None else read_fraction(horizon, "horizon", None)
-    if length is not None and not 0 < length <= limits.HORIZON * default_horizon(system._data):
+    if length is not None and not 0 < length <= limits.HORIZON * frame_of(system).clock:
         raise InputError(f"horizon must be positive and at most {limits.HORIZON} times the default")
     progress = progress or (lambda stage: None)
 
@@ -56,7 +55,7 @@ def solve(
             system, digits or limits.DEFAULT_DIGITS, allowed, length, progress
         )
     else:
-        solver = LiteralSolver(system, length or default_horizon(system._data), progress)
+        solver = LiteralSolver(system, length or frame_of(system).clock, progress)
         if is_fixed:
             result = solver.solve_fixed(digits, fixed)
         else:

@@ -9,9 +9,8 @@ from .._base.layout import Array, sharp, times_j
 from .._base.numbers import dot, entries_of, to_mpf, to_mpmath
 from .._base.records import Certificate
 from .._certificate.norms import norm, norm_below, ratio
-from .._model.system import System, checked_system
+from .._model.system import System, checked_system, data_of, frame_of
 from .._numerics.dense import shifted
-from .._numerics.dynamics import default_horizon
 from .._numerics.gramian import gramian
 from .._scalars.matrices import product, to_balls
 from .._scalars.reals import Real, ball
@@ -32,20 +31,20 @@ def observability_gramian(system: System, t: Any = 0, s: Any = None, digits: int
     Without `s`, s − t is the power of two nearest to the system's fastest time scale. The bound
     "error" is on ‖W − W_o‖/‖W_o‖, and "lyapunov" on FᵀW + WF = EᵀCᵀCE − CᵀC with E = e^(F(s−t)).
     """
-    H, C, _ = checked_system(system)._data.exact
-    return _gramian(times_j(H), C, system._data.units, interval(system, t, s), digits)
+    H, C, _ = data_of(checked_system(system)).exact
+    return _gramian(times_j(H), C, frame_of(system).units, interval(system, t, s), digits)
 
 
 def controllability_gramian(system: System, t: Any = 0, s: Any = None, digits: int = 50) -> Gramian:
     """W_c(t, s) = ∫ₜˢ e^(F(t−τ)) BBᵀ e^(Fᵀ(t−τ)) dτ. See `observability_gramian`."""
-    H, C, D = checked_system(system)._data.exact
+    H, C, D = data_of(checked_system(system)).exact
     B = -product(sharp(C), D)
-    return _gramian(-times_j(H).T, B.T, -system._data.units, interval(system, t, s), digits)
+    return _gramian(-times_j(H).T, B.T, -frame_of(system).units, interval(system, t, s), digits)
 
 
 def interval(system: System, t: Any, s: Any) -> Real:
     start = real_number(t, "t")
-    return default_horizon(system._data) if s is None else real_number(s, "s") - start
+    return frame_of(system).clock if s is None else real_number(s, "s") - start
 
 
 def _gramian(F: Array, C: Array, units: Array, horizon: Real, digits: int) -> Gramian:

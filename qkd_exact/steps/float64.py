@@ -12,7 +12,7 @@ from .._base.errors import UndecidedError
 from .._base.layout import Array, sharp, times_j
 from .._base.records import Certificate, RankDecision
 from .._float64.dynamics import norm, safe_norm
-from .._model.system import System, checked_system
+from .._model.system import System, checked_system, data_of, frame_of
 from .._scalars.matrices import to_float, to_floats
 from ._common import real_matrix, real_number, threshold_or
 from ._exponential import Exponential
@@ -44,14 +44,14 @@ def exponential(M: Any, t: Any = 1) -> Exponential:
 
 
 def observability_gramian(system: System, t: Any = 0, s: Any = None) -> Gramian:
-    H, C, _ = checked_system(system)._data.floats
-    return _gramian(times_j(H), C, system._data.units, to_float(interval(system, t, s)))
+    H, C, _ = data_of(checked_system(system)).floats
+    return _gramian(times_j(H), C, frame_of(system).units, to_float(interval(system, t, s)))
 
 
 def controllability_gramian(system: System, t: Any = 0, s: Any = None) -> Gramian:
-    H, C, D = checked_system(system)._data.floats
+    H, C, D = data_of(checked_system(system)).floats
     B = -sharp(C) @ D
-    return _gramian(-times_j(H).T, B.T, -system._data.units, to_float(interval(system, t, s)))
+    return _gramian(-times_j(H).T, B.T, -frame_of(system).units, to_float(interval(system, t, s)))
 
 
 @np.errstate(over="ignore", invalid="ignore")
