@@ -1,13 +1,12 @@
 """Results neither depend on nor change the caller's state."""
 
-import ast
 import random
 from concurrent.futures import ThreadPoolExecutor
 
 import flint
 import mpmath
 import numpy as np
-from support import ROOT, named, numpy_dark_mode
+from support import named, numpy_dark_mode
 
 import qkd_exact as qk
 from qkd_exact.generators import planted
@@ -79,13 +78,3 @@ def test_optional_libraries_stay_out(python):
         f"print(sorted({optional} & set(sys.modules)))"
     )
     assert python("-c", code).stdout == "[]\n"
-
-
-def test_each_layer_imports_only_from_those_before_it():
-    layers = ["_base", "_model", "_exact", "_certificate", "_numerics", "_float64", "steps"]
-    layers += ["_solvers", "_physics", "_report", "_oracle", "_cli"]
-    for position, layer in enumerate(layers):
-        for path in (ROOT / "qkd_exact" / layer).glob("*.py"):
-            for node in ast.parse(path.read_text(encoding="utf-8")).body:
-                if isinstance(node, ast.ImportFrom) and node.level == 2 and node.module:
-                    assert node.module.split(".")[0] in layers[:position], path

@@ -80,7 +80,7 @@ def test_systems_survive_pickle_and_files(name, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "path", sorted((ROOT / "tests" / "stored").iterdir()), ids=lambda x: x.name
+    "path", sorted((ROOT / "tests" / "stored").glob("*.*")), ids=lambda x: x.name
 )
 def test_files_of_format_1_still_open(path):
     result = qk.load_result(path)
