@@ -7,14 +7,14 @@ import click
 
 from .._base.errors import InputError
 from .._base.files import checked_suffix
-from .._files.systems import load
 from .._result.decompose import decompose, decompose_float64
 from .._result.export import SUFFIXES
-from .options import check_writable, set_option, stage_display
+from .options import check_writable, stage_display
+from .source import SystemSource, system_source
 
 
 @click.command()
-@click.argument("source", metavar="SYSTEM")
+@system_source
 @click.option("--digits", type=int, metavar="N", help="The accuracy of the answer. [default: 50]")
 @click.option("--float64", is_flag=True, help="Use the fast path.")
 @click.option("--tolerance", metavar="X", help="Relative change allowed in the data; 0 is none.")
@@ -22,7 +22,6 @@ from .options import check_writable, set_option, stage_display
 @click.option("--latex", is_flag=True, help="Print the full report as LaTeX.")
 @click.option("--ladder", is_flag=True, help="Write variables in a and a†.")
 @click.option("--full", is_flag=True, help="Report every variable, bound and rank decision.")
-@set_option
 @click.option("--output", metavar="FILE", help="Save as .json, .npz, .mat, .tex or .html.")
 @click.option(
     "--plot", metavar="FILE", help="Draw the blocks and the spectrum: .png, .svg or .pdf."
@@ -33,14 +32,13 @@ from .options import check_writable, set_option, stage_display
 @click.option("--angle-threshold", metavar="X", help="Fix the threshold on cosines.")
 @click.option("--horizon", metavar="X", help="The length of the Gramian's interval.")
 def command(
-    source: str,
+    source: SystemSource,
     float64: bool,
     tolerance: str | None,
     as_json: bool,
     latex: bool,
     ladder: bool,
     full: bool,
-    parameters: dict[str, str],
     output: str | None,
     plot: str | None,
     require_orthogonal: bool,
@@ -58,14 +56,14 @@ def command(
     check_writable(output, plot)
     if output is not None:
         checked_suffix(output, SUFFIXES)
-        if source != "-" and Path(output).resolve() == Path(source).resolve():
+        if Path(output).resolve() == Path(source.path).resolve():
             raise InputError("--output would overwrite the system file")
     if plot is not None:
         from .._report.plot import PLOT_SUFFIXES, figure_class
 
         checked_suffix(plot, PLOT_SUFFIXES)
         figure_class()
-    system = load(source, parameters)
+    system = source.load()
     if float64:
         result = decompose_float64(
             system, tolerance=tolerance, require_orthogonal=require_orthogonal
