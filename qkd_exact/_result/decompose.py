@@ -1,10 +1,9 @@
 """The public entry points: a solver's record, behind its face."""
 
-from typing import Any
-
 from .._model.system import System
 from .._solvers.literal import Progress
 from .._solvers.precise import solve
+from .._solvers.structure import Structure, find_structure
 from .decomposition import Decomposition, with_face
 
 
@@ -12,12 +11,12 @@ def decompose(
     system: System,
     digits: int | None = None,
     *,
-    tolerance: Any = None,
+    tolerance: object = None,
     require_orthogonal: bool = False,
-    horizon: Any = None,
+    horizon: object = None,
     working_digits: int | None = None,
-    rank_threshold: Any = None,
-    angle_threshold: Any = None,
+    rank_threshold: object = None,
+    angle_threshold: object = None,
     progress: Progress | None = None,
 ) -> Decomposition:
     """The quantum Kalman decomposition, certified to `digits` (50 by default).
@@ -53,7 +52,7 @@ def decompose(
 
 
 def decompose_float64(
-    system: System, *, tolerance: Any = None, require_orthogonal: bool = False
+    system: System, *, tolerance: object = None, require_orthogonal: bool = False
 ) -> Decomposition:
     """The decomposition of a system within `tolerance` of the data, as numpy arrays.
 
@@ -66,3 +65,14 @@ def decompose_float64(
     return with_face(
         solve_float64(system, tolerance=tolerance, require_orthogonal=require_orthogonal)
     )
+
+
+def structure(
+    system: System, *, tolerance: object = None, progress: Progress | None = None
+) -> Structure:
+    """The `dimensions`, `orthogonal` and `status` that `decompose` reports, without T.
+
+    Exact data takes only its exact ranks, and rounded data the float64 search, so this is the
+    call for a parameter sweep. `tolerance` and `progress` are as in `decompose`.
+    """
+    return find_structure(system, tolerance, progress)

@@ -1,7 +1,5 @@
 """The multiple-precision path."""
 
-from typing import Any
-
 from .._base import limits
 from .._base.errors import InputError
 from .._model.system import System, checked_system, frame_of
@@ -11,16 +9,24 @@ from .orthogonality import check_orthogonal
 from .solution import Solution
 
 
+def allowed_change(system: System, tolerance: object) -> Tolerance | None:
+    """How far the system may move; None where the data is taken literally."""
+    if tolerance is None:
+        return Tolerance.default(system.precision, system.modes) if system.rounded else None
+    value = read_fraction(tolerance, "tolerance")
+    return Tolerance(value, True, True) if value else None
+
+
 def solve(
     system: System,
     digits: int | None = None,
     *,
-    tolerance: Any = None,
+    tolerance: object = None,
     require_orthogonal: bool = False,
-    horizon: Any = None,
+    horizon: object = None,
     working_digits: int | None = None,
-    rank_threshold: Any = None,
-    angle_threshold: Any = None,
+    rank_threshold: object = None,
+    angle_threshold: object = None,
     progress: Progress | None = None,
 ) -> Solution:
     """docs/api.md has the arguments, under `decompose`."""
@@ -41,10 +47,7 @@ def solve(
         raise InputError(f"horizon must be positive and at most {limits.HORIZON} times the default")
     progress = progress or (lambda stage: None)
 
-    allowed = Tolerance.default(system.precision, system.modes) if system.rounded else None
-    if tolerance is not None:
-        allowed = Tolerance(read_fraction(tolerance, "tolerance"), True, True)
-    if allowed is not None and allowed.value:
+    if (allowed := allowed_change(system, tolerance)) is not None:
         if is_fixed:
             raise InputError(
                 "working_digits and the thresholds apply to data taken literally; add tolerance=0"
