@@ -7,53 +7,48 @@ from flint import fmpq
 
 from .._base import limits
 from .._base.errors import InputError
-from .reals import (
-    HALF,
-    ONE,
-    ZERO,
-    Formula,
-    Real,
-    check_size,
-    elementary,
-    is_negative,
-    reciprocal,
-    root,
-)
+from .reals import HALF, ONE, ZERO, Formula, check_size, is_negative
 from .surds import Surd
+from .symbols import Scalar, Symbolic, elementary, known_sign, power, reciprocal, root
 
 _SURD_TERM_PRODUCTS = 2**14
 
 
-def _product(x: Real, y: Real) -> Real:
+def _sum(x: Scalar, y: Scalar) -> Scalar:
+    total = y + x if isinstance(y, Symbolic) else x + y
+    return total if isinstance(total, Symbolic) else check_size(total)
+
+
+def _product(x: Scalar, y: Scalar) -> Scalar:
     if (
         isinstance(x, Surd)
         and isinstance(y, Surd)
         and len(x.terms) * len(y.terms) > _SURD_TERM_PRODUCTS
     ):
         return Formula("*", x, y)
-    return x * y
+    return y * x if isinstance(y, Symbolic) else x * y
 
 
-def _is_exact_zero(value: Real) -> bool:
+def _is_exact_zero(value: Scalar) -> bool:
     """Zero beyond doubt, which a vanishing `Formula` is not."""
     return isinstance(value, fmpq) and not value
 
 
 @dataclass(frozen=True, slots=True)
 class Complex:
-    re: Real
-    im: Real = ZERO
+    re: Scalar
+    im: Scalar = ZERO
 
     def __add__(self, other: "Complex") -> "Complex":
-        return Complex(check_size(self.re + other.re), check_size(self.im + other.im))
+        return Complex(_sum(self.re, other.re), _sum(self.im, other.im))
 
     def __neg__(self) -> "Complex":
         return Complex(-self.re, -self.im)
 
     def __mul__(self, other: "Complex") -> "Complex":
         return Complex(
-            check_size(_product(self.re, other.re) - _product(self.im, other.im)),
-            check_size(_product(self.re, other.im) + _product(self.im, other.re)),
+            _sum(_product(self.re, other.re), -_product(self.im, other.im)),
+            _sum(_product(self.re, other.im), _product(self.im, other.re)),
         )
 
     def __bool__(self) -> bool:
@@ -77,9 +72,9 @@ class Complex:
         if isinstance(value, fmpq) and value.q <= 2:
             base = self if value.q == 1 else _sqrt(self)
             return (base.inverse() if value < 0 else base)._whole_power(abs(int(value.p)))
-        if self.im or not self.re or is_negative(self.re):
+        if self.im or not self.re or known_sign(self.re) < 0:
             raise InputError("only a positive number can be raised to this power")
-        return Complex(Formula("^", self.re, value))
+        return Complex(power(self.re, value))
 
     def _whole_power(self, count: int) -> "Complex":
         if count > limits.NUMBER_BITS:
@@ -99,7 +94,10 @@ IMAGINARY_UNIT = Complex(ZERO, ONE)
 def _sqrt(z: Complex) -> Complex:
     if not z.im:
         # Carrying z.im along keeps a merely numerical zero visible to the proof.
-        return Complex(z.im, root(-z.re)) if is_negative(z.re) else Complex(root(z.re), z.im)
+        negative = known_sign(z.re) < 0
+        return Complex(z.im, root(-z.re)) if negative else Complex(root(z.re), z.im)
+    if isinstance(z.re, Symbolic) or isinstance(z.im, Symbolic):
+        raise InputError("a root of symbols needs a real radicand; write exp(i*x/2) for a phase")
     modulus = root((z * z.conjugate()).re)
     imaginary = root((modulus - z.re) * HALF)
     return Complex(root((modulus + z.re) * HALF), -imaginary if is_negative(z.im) else imaginary)
@@ -114,8 +112,8 @@ def _addition_theorem(first: str, second: str, sign: int) -> Callable[[Complex],
     """f(x + iy) = f(x) even(y) + i·sign·g(x) odd(y), for f = `first` and g = `second`."""
     even, odd = ("cos", "sin") if first.endswith("h") else ("cosh", "sinh")
     return lambda z: Complex(
-        elementary(first, z.re) * elementary(even, z.im),
-        elementary(second, z.re) * elementary(odd, z.im) * sign,
+        _product(elementary(first, z.re), elementary(even, z.im)),
+        _product(elementary(second, z.re), elementary(odd, z.im)) * sign,
     )
 
 
