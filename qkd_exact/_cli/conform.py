@@ -1,6 +1,7 @@
 """`qkd-exact conform`."""
 
 import json
+from functools import partial
 from typing import Any
 
 import click
@@ -10,7 +11,9 @@ from .._base.files import write_atomically
 from .._corpus.conform import conform
 from .._corpus.corpus_files import cases
 from .._files.decoding import read_text
-from .options import case_counter, check_writable, jobs_option, order_option
+from .options import jobs_option, order_option
+from .outputs import check_outputs, saved_first
+from .progress import case_counter
 
 _COUNT = click.IntRange(min=1)
 
@@ -58,14 +61,18 @@ def command(
     COMMAND reads a system as JSON on standard input and prints its dimensions and T as JSON. It
     exits with status 3, or prints {"status": "undecided"}, when it cannot decide.
     """
-    check_writable(json_path, junit)
+    inputs = [] if known_failures is None else [known_failures]
+    check_outputs({"--json": json_path, "--junit": junit}, inputs, "known-failures")
     selected = cases(families, max_modes, per_family=per_family)
     known = [] if known_failures is None else read_known_failures(known_failures)
     with case_counter() as progress:
         report = conform(words, selected, known_failures=known, progress=progress, **options)
-    print(report)
-    if json_path:
-        write_atomically(json_path, json.dumps(report.to_dict(), indent=1) + "\n")
-    if junit:
-        write_atomically(junit, report.to_junit())
+    with saved_first(
+        (
+            json_path,
+            partial(write_atomically, content=json.dumps(report.to_dict(), indent=1) + "\n"),
+        ),
+        (junit, partial(write_atomically, content=report.to_junit())),
+    ):
+        print(report)
     return 0 if report else 1

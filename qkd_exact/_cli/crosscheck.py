@@ -5,7 +5,8 @@ import sys
 import click
 
 from .._corpus.crosscheck import crosscheck
-from .options import case_counter, jobs_option
+from .options import jobs_option
+from .progress import case_counter
 
 
 @click.command()

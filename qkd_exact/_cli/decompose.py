@@ -1,6 +1,5 @@
 """`qkd-exact decompose`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -9,7 +8,8 @@ from .._base.errors import InputError
 from .._base.files import checked_suffix
 from .._result.decompose import decompose, decompose_float64
 from .._result.export import SUFFIXES
-from .options import check_writable, stage_display
+from .outputs import check_outputs, saved_first
+from .progress import stage
 from .source import SystemSource, system_source
 
 
@@ -53,11 +53,9 @@ def command(
         raise InputError(f"--{given[0].replace('_', '-')} does not go with --float64")
     if as_json and latex:
         raise InputError("--json does not go with --latex; save one of them with --output")
-    check_writable(output, plot)
+    check_outputs({"--output": output, "--plot": plot}, source.paths, "system")
     if output is not None:
         checked_suffix(output, SUFFIXES)
-        if Path(output).resolve() == Path(source.path).resolve():
-            raise InputError("--output would overwrite the system file")
     if plot is not None:
         from .._report.plot import PLOT_SUFFIXES, figure_class
 
@@ -65,6 +63,7 @@ def command(
         figure_class()
     system = source.load()
     if float64:
+        stage("float64 search")
         result = decompose_float64(
             system, tolerance=tolerance, require_orthogonal=require_orthogonal
         )
@@ -73,14 +72,12 @@ def command(
             system,
             tolerance=tolerance,
             require_orthogonal=require_orthogonal,
-            progress=stage_display(system.modes),
+            progress=stage,
             **precision,
         )
-    if as_json:
-        print(result.to_json())
-    else:
-        print(result.to_latex(ladder) if latex else result.report(ladder, full))
-    if output is not None:
-        result.save(output)
-    if plot is not None:
-        result.plot(plot)
+    with saved_first((output, result.save), (plot, result.plot)):
+        stage("report")
+        if as_json:
+            print(result.to_json())
+        else:
+            print(result.to_latex(ladder) if latex else result.report(ladder, full))

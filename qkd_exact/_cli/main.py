@@ -1,18 +1,35 @@
 """The `qkd-exact` command, and its exit statuses."""
 
 import importlib
-import os
+import io
+import signal
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout
+from functools import partial
 
 import click
 
 from .. import __version__
 from .._base.errors import InputError, UndecidedError
 from .._base.text import printable
+from .endings import (
+    BAD_INPUT,
+    CLOSED_PIPE,
+    MEMORY_REMEDY,
+    UNDECIDED,
+    Stopped,
+    delivered,
+    fail,
+    on_stop_signals,
+    stopped,
+    use_utf8,
+)
+from .progress import Display, Watcher, tell, watched_by
 
-BAD_INPUT, UNDECIDED, INTERRUPTED, CLOSED_PIPE = 2, 3, 130, 141
-_COMMANDS = ("decompose", "verify", "crosscheck", "conform", "corpus")
+# One computation can stay inside FLINT for minutes, and so runs under a supervisor.
+_COMPUTATIONS = ("decompose", "verify")
+_COMMANDS = (*_COMPUTATIONS, "crosscheck", "conform", "corpus")
 
 
 class _Commands(click.Group):
@@ -37,38 +54,53 @@ def commands() -> None:
     """
 
 
-def run(arguments: Sequence[str] | None = None) -> int:
+def run(arguments: Sequence[str] | None = None, watcher: Watcher | None = None) -> int:
+    """Standard output is held back to the end, so that a closed pipe can cost no saved file."""
+    output = io.StringIO()
     try:
-        status = commands.main(arguments, "qkd-exact", standalone_mode=False)
-        sys.stdout.flush()
-    except click.ClickException as error:
-        error.show()
-        return BAD_INPUT
-    except InputError as error:
-        return _fail("error", error, BAD_INPUT)
-    except UndecidedError as error:
-        return _fail("undecided", error, UNDECIDED)
-    except MemoryError:
-        return _fail(
-            "undecided", "out of memory; ask for fewer digits, or use --float64", UNDECIDED
-        )
-    except (click.Abort, KeyboardInterrupt):
-        return _fail("interrupted", "no result was written", INTERRUPTED)
-    except BrokenPipeError:
-        # Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status, complaint = _outcome(arguments, watcher or Display(), output)
+        failure = delivered(output.getvalue(), sys.stdout)
+    except (click.Abort, KeyboardInterrupt) as error:
+        cause = error.__cause__ or error
+        return stopped(cause.number if isinstance(cause, Stopped) else signal.SIGINT)
+    if complaint:
+        tell(complaint)
+    elif isinstance(failure, BrokenPipeError):
         return CLOSED_PIPE
-    return int(status or 0)
-
-
-def _fail(word: str, cause: object, status: int) -> int:
-    print(f"{word}: {printable(str(cause))}", file=sys.stderr)
+    elif failure:
+        return fail("error", f"cannot write standard output: {failure.strerror}", BAD_INPUT)
     return status
 
 
+def _outcome(
+    arguments: Sequence[str] | None, watcher: Watcher, output: io.StringIO
+) -> tuple[int, str]:
+    """The exit status, and what standard error has to say about it."""
+    try:
+        with watched_by(watcher), redirect_stdout(output):
+            return int(commands.main(arguments, "qkd-exact", standalone_mode=False) or 0), ""
+    except click.ClickException as error:
+        usage = io.StringIO()
+        error.show(usage)
+        return BAD_INPUT, usage.getvalue().rstrip()
+    except InputError as error:
+        return BAD_INPUT, f"error: {printable(str(error))}"
+    except UndecidedError as error:
+        return UNDECIDED, f"undecided: {printable(str(error))}"
+    except MemoryError:
+        return UNDECIDED, f"undecided: out of memory; {MEMORY_REMEDY}"
+
+
+def _raise_stopped(number: int) -> None:
+    raise Stopped(number)
+
+
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        # Reports hold √ and †, which an ASCII or Windows locale cannot encode.
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(encoding="utf-8", errors="replace")
-    sys.exit(run())
+    use_utf8()
+    arguments = sys.argv[1:]
+    if arguments and arguments[0] in _COMPUTATIONS:
+        from .supervisor import supervise
+
+        sys.exit(supervise(partial(run, arguments)))
+    on_stop_signals(_raise_stopped)
+    sys.exit(run(arguments))

@@ -1,5 +1,6 @@
 """The SYSTEM argument and its options, for every command that takes a system."""
 
+import sys
 from collections.abc import Callable
 from functools import wraps
 from typing import NamedTuple
@@ -9,6 +10,9 @@ import click
 from .._base.errors import InputError, quote
 from .._files.systems import load
 from .._model.system import System
+from .progress import stage
+
+_MANY_MODES = 40
 
 
 class SystemSource(NamedTuple):
@@ -23,7 +27,11 @@ class SystemSource(NamedTuple):
         return (self.path,)
 
     def load(self) -> System:
-        return load(self.path, self.parameters)
+        if "-" not in self.paths or not sys.stdin.isatty():
+            stage("reading the system")
+        system = load(self.path, self.parameters)
+        stage("computing", slow=system.modes >= _MANY_MODES)
+        return system
 
 
 def _assignments(flag: str, form: str, given: tuple[str, ...]) -> dict[str, str]:
