@@ -22,7 +22,8 @@ class ConformanceReport:
 
     def column(self, outcome: Outcome) -> str:
         """The outcome's result, or "excused" or "known" for a fault that does not count."""
-        if outcome.result in _FAULTS and outcome.beyond_float64 and self.float64:
+        # Rounding explains a wrong answer, but neither a crash nor a hang.
+        if outcome.result == "wrong" and outcome.beyond_float64 and self.float64:
             return "excused"
         if outcome.result in _FAULTS and outcome.name in self.known_failures:
             return "known"

@@ -70,8 +70,15 @@ def test_outcomes_are_told_apart(code, result, detail):
 
 
 def test_a_command_that_never_answers():
-    report = corpus.conform(script("import time; time.sleep(600)"), sample()[:1], timeout=0.3)
+    report = corpus.conform(script("import time; time.sleep(600)"), sample()[-1:], timeout=0.3)
     assert report.outcomes[0].result == "timeout" and not report
+
+
+@pytest.mark.parametrize("code", ["raise SystemExit(1)", "print('hello')"])
+def test_a_crash_is_never_excused(code):
+    report = corpus.conform(script(code), sample()[-1:], float64=True)
+    assert report.outcomes[0].beyond_float64 and not report
+    assert report.to_dict()["totals"]["excused"] == 0
 
 
 def test_reports_and_known_failures(cli, write, tmp_path):
