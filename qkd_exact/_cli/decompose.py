@@ -8,6 +8,7 @@ from .._base.errors import InputError
 from .._base.files import checked_suffix
 from .._result.decompose import decompose, decompose_float64
 from .._result.export import SUFFIXES
+from .options import tolerance_option
 from .outputs import check_outputs, saved_first
 from .progress import stage
 from .source import SystemSource, system_source
@@ -17,7 +18,7 @@ from .source import SystemSource, system_source
 @system_source
 @click.option("--digits", type=int, metavar="N", help="The accuracy of the answer. [default: 50]")
 @click.option("--float64", is_flag=True, help="Use the fast path.")
-@click.option("--tolerance", metavar="X", help="Relative change allowed in the data; 0 is none.")
+@tolerance_option
 @click.option("--json", "as_json", is_flag=True, help="Print the whole result as JSON.")
 @click.option("--latex", is_flag=True, help="Print the full report as LaTeX.")
 @click.option("--ladder", is_flag=True, help="Write variables in a and a†.")

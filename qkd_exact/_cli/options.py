@@ -26,6 +26,9 @@ set_option = click.option(
     callback=_assignments,
     help="Override a parameter of the system, exactly.",
 )
+tolerance_option = click.option(
+    "--tolerance", metavar="X", help="Relative change allowed in the data; 0 is none."
+)
 order_option = click.option(
     "--order",
     type=click.Choice(["paper", "triangular"]),
