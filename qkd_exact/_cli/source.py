@@ -13,6 +13,7 @@ from .._model.system import System
 from .progress import stage
 
 _MANY_MODES = 40
+_Command = Callable[..., int | None]
 
 
 class SystemSource(NamedTuple):
@@ -44,24 +45,30 @@ def _assignments(flag: str, form: str, given: tuple[str, ...]) -> dict[str, str]
     return values
 
 
-def system_source(command: Callable[..., int | None]) -> Callable[..., int | None]:
-    """Gives a command its first argument, `source`, as a `SystemSource`."""
+def system_source_and(*further: str) -> Callable[[_Command], _Command]:
+    """Gives a command a `SystemSource` as its first argument, then one path for each `further`."""
 
-    @click.argument("paths", metavar="SYSTEM", nargs=-1)
-    @click.option(
-        "--set",
-        "parameters",
-        multiple=True,
-        metavar="NAME=VALUE",
-        help="Override a parameter of the system, exactly.",
-    )
-    @wraps(command)
-    def with_source(
-        paths: tuple[str, ...], parameters: tuple[str, ...], **others: object
-    ) -> int | None:
-        if len(paths) != 1:
-            raise click.UsageError("Give one SYSTEM.")
-        source = SystemSource(paths[0], _assignments("--set", "NAME=VALUE", parameters))
-        return command(source, **others)
+    def decorate(command: _Command) -> _Command:
+        @click.argument("paths", metavar=" ".join(("SYSTEM", *further)), nargs=-1)
+        @click.option(
+            "--set",
+            "parameters",
+            multiple=True,
+            metavar="NAME=VALUE",
+            help="Override a parameter of the system, exactly.",
+        )
+        @wraps(command)
+        def with_source(
+            paths: tuple[str, ...], parameters: tuple[str, ...], **others: object
+        ) -> int | None:
+            if len(paths) != 1 + len(further):
+                raise click.UsageError(f"Give one {' and one '.join(('SYSTEM', *further))}.")
+            source = SystemSource(paths[0], _assignments("--set", "NAME=VALUE", parameters))
+            return command(source, *paths[1:], **others)
 
-    return with_source
+        return with_source
+
+    return decorate
+
+
+system_source = system_source_and()
