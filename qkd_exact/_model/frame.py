@@ -3,16 +3,20 @@
 from functools import cached_property
 
 import numpy as np
-from flint import fmpq
+from flint import arb, fmpq
 
-from .._base.layout import Array
-from .._base.numbers import times_powers
+from .._base.layout import Array, times_j
+from .._base.numbers import mapped, times_powers
+from .._base.precision import working_bits
+from .._scalars.reals import ball
 from .data import Data, log_allowance
 from .units import balancing_exponents
 
+_CARRIER_BITS = 3
+
 
 class BalancedFrame:
-    """The units of each q and p, the clock, and the size of each channel.
+    """The units of each q and p, the clock, the carrier, and the size of each channel.
 
     The user's coordinates are x = diag(2^units) x'. Powers of two make every conversion exact.
     The conversions take float64 arrays, or object arrays of balls.
@@ -44,13 +48,58 @@ class BalancedFrame:
     @cached_property
     def clock(self) -> fmpq:
         """The power of two nearest to 1/(longest row of H); to 1/‖C‖² if H = 0."""
-        (log_h, log_c), units = self.data.logs, self.units
-        for logs, power in ((log_h + units + units[:, None], 1), (log_c + units, 2)):
+        for logs, power in ((self.hamiltonian_logs, 1), (self.data.logs[1] + self.units, 2)):
             if (peak := logs.max(initial=-np.inf)) > -np.inf:
                 longest = peak + np.log2(np.exp2(2 * (logs - peak)).sum(axis=1).max()) / 2
                 # The offset keeps round numbers away from a tie.
                 return fmpq(2) ** -round(power * longest + 0.01)
         return fmpq(1)
+
+    @cached_property
+    def passive(self) -> bool:
+        """Whether H and C commute with J in balanced units; for rounded data, to its rounding."""
+        data, units = self.data, self.units
+        noise = log_allowance(data.precision, data.modes)
+        if noise is None:
+            H, C, _ = data.exact
+            return _commutes_exactly(H, units + units[:, None]) and _commutes_exactly(
+                C, np.tile(units, (len(C), 1))
+            )
+        with np.errstate(over="ignore", invalid="ignore"):
+            H, C = self.hamiltonian(data.floats.H), self.output(data.floats.C)
+            return all(_commutes_within(x, 2**noise) for x in (H, C))
+
+    @cached_property
+    def carrier(self) -> fmpq:
+        """A frequency that the modes of a passive system share, where it dwarfs the rest of H.
+
+        H − carrier·I, in balanced units, has the same hidden modes. It is 0 for other systems.
+        """
+        if not self.data.modes or not self.passive:
+            return fmpq(0)
+        rest = self.hamiltonian_logs
+        largest = rest.max()
+        np.fill_diagonal(rest, -np.inf)
+        if not rest.max() < largest - _CARRIER_BITS:
+            return fmpq(0)
+        with working_bits(128):
+            diagonal = np.diagonal(
+                (self.data.floats if self.data.precision else self.data.exact).H
+            ).tolist()
+            first, *others = (
+                (arb(x) if isinstance(x, float) else ball(x)) * arb((1, 2 * int(unit)))
+                for x, unit in zip(diagonal, self.units, strict=True)
+            )
+            if not all(abs(x - first) * 2**_CARRIER_BITS < abs(first) for x in others):
+                return fmpq(0)
+            if isinstance(diagonal[0], fmpq):
+                return diagonal[0] * fmpq(4) ** int(self.units[0])
+            return first.mid().fmpq()
+
+    @property
+    def hamiltonian_logs(self) -> Array:
+        """log2 magnitudes of H in balanced units."""
+        return np.asarray(self.data.logs[0] + self.units + self.units[:, None])
 
     def channel_gains(self, log_floor: float = -np.inf) -> Array:
         """For each row of C, the power of two that brings its channel to size 1.
@@ -76,3 +125,18 @@ class BalancedFrame:
     def output(self, C: Array) -> Array:
         """Rows that act on the user's coordinates, such as those of C, in balanced units."""
         return times_powers(C, self.units)
+
+
+def _commutes_exactly(matrix: Array, exponents: Array) -> bool:
+    """Whether the exact entries, times 2^exponents, have the form [[A, −B], [B, A]]."""
+    rows, columns = len(matrix) // 2, matrix.shape[1] // 2
+    partner = times_j(times_j(matrix).T).T[:rows]
+    shifts = (np.roll(exponents, (rows, columns), axis=(0, 1)) - exponents)[:rows]
+    if shifts.any():
+        partner = partner * mapped(lambda shift: fmpq(2) ** int(shift), shifts)
+    return not any((matrix[:rows] - partner).flat)
+
+
+def _commutes_within(matrix: Array, level: float) -> bool:
+    defect = np.abs(matrix - times_j(times_j(matrix).T).T).max(initial=0)
+    return bool(defect <= level * np.abs(matrix).max(initial=0) < np.inf)
