@@ -2,7 +2,8 @@
 
 import math
 import re
-from typing import Any
+from collections.abc import Callable
+from typing import TypeAlias
 
 import mpmath
 import numpy as np
@@ -20,9 +21,9 @@ DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", re
 _LARGEST_LOG = 10**300
 
 # A float, or an mpf where the exponent may leave float64's range.
-Number = Any
+Number: TypeAlias = float | mpmath.mpf
 # What users get: a numpy array from the float64 path, and an mpmath matrix otherwise.
-Matrix = Any
+Matrix: TypeAlias = Array | mpmath.matrix
 
 
 def decimal_value(text: str) -> fmpq:
@@ -63,7 +64,7 @@ def log2_magnitude(ball: arb) -> float:
     return math.log2(abs(int(mantissa))) + shift if mantissa else -math.inf
 
 
-def to_mpf(ball: arb) -> Number:
+def to_mpf(ball: arb) -> mpmath.mpf:
     """The midpoint, with all its bits."""
     mantissa, exponent = ball.mid().man_exp()
     return mpmath.mp.make_mpf(libmp.from_man_exp(int(mantissa), int(exponent)))
@@ -78,7 +79,7 @@ def to_ball(number: Number) -> arb:
         return arb((-int(mantissa) if sign else int(mantissa), exponent))
 
 
-def parse_mpf(text: str, bits: int = 53) -> Number:
+def parse_mpf(text: str, bits: int = 53) -> mpmath.mpf:
     with working_bits(bits):
         return to_mpf(arb(text))
 
@@ -90,7 +91,7 @@ def short_text(number: Number, digits: int = 3) -> str:
     return re.sub(r"\.0(?=e|$)", "", libmp.to_str(number._mpf_, digits, min_fixed=-4))
 
 
-def rounded_up(ball: arb) -> Number:
+def rounded_up(ball: arb) -> mpmath.mpf:
     """An mpf of three digits such that it, and its `short_text`, are at least |ball|."""
     if not ball.is_finite():
         return mpmath.inf
@@ -107,7 +108,7 @@ def rounded_up(ball: arb) -> Number:
         return parse_mpf(f"{mantissa}e{exponent}")
 
 
-def estimate(ball: arb) -> Number:
+def estimate(ball: arb) -> mpmath.mpf:
     """The midpoint to three digits, so that it survives a file unchanged."""
     return parse_mpf(short_text(to_mpf(ball)))
 
@@ -127,13 +128,13 @@ def dot(left: Array, right: Array) -> Array:
     return entries_of(ball_matrix(left) * ball_matrix(right))
 
 
-def mapped(function: Any, entries: Array) -> Array:
+def mapped(function: Callable[..., object], entries: Array) -> Array:
     """`function` applied to each entry, as an object array."""
     flat = np.fromiter(map(function, entries.ravel().tolist()), dtype=object, count=entries.size)
     return flat.reshape(entries.shape)
 
 
-def mpmath_matrix(real: Array, imaginary: Array | None = None) -> Any:
+def mpmath_matrix(real: Array, imaginary: Array | None = None) -> mpmath.matrix:
     """An mpmath matrix of the given mpf entries, not rounded."""
     matrix = mpmath.matrix(*real.shape)
     for i, row in enumerate(real.tolist()):
@@ -145,7 +146,7 @@ def mpmath_matrix(real: Array, imaginary: Array | None = None) -> Any:
     return matrix
 
 
-def to_mpmath(matrix: arb_mat) -> Any:
+def to_mpmath(matrix: arb_mat) -> mpmath.matrix:
     return mpmath_matrix(mapped(to_mpf, entries_of(matrix)))
 
 

@@ -3,7 +3,7 @@
 import math
 from functools import reduce
 from operator import add, mul
-from typing import Any
+from typing import TypeAlias
 
 from flint import arb, fmpq
 
@@ -14,7 +14,7 @@ from .._base.precision import current_bits, working_bits
 from .surds import Surd, coprime_base, square_root
 
 # An fmpq, a Surd or a Formula. All three support +, −, * and truth testing with each other.
-Real = Any
+Real: TypeAlias = "fmpq | Surd | Formula"
 
 ZERO, ONE, HALF = fmpq(0), fmpq(1), fmpq(1, 2)
 ROOT_TWO = square_root(fmpq(2))
@@ -61,7 +61,7 @@ class Formula:
         if not value.is_finite() or self.height > limits.NUMBER_BITS:
             raise InputError(_TOO_LARGE)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         # The cached ball does not pickle.
         return Formula, (self.operation, *self.operands)
 
@@ -86,8 +86,10 @@ class Formula:
     def _joined(self, operation: str, other: Real) -> "Formula":
         operands: list[Real] = []
         for x in (self, fmpq(other) if isinstance(other, int) else other):
-            flatten = isinstance(x, Formula) and x.operation == operation and len(x.operands) < 64
-            operands += x.operands if flatten else [x]
+            if isinstance(x, Formula) and x.operation == operation and len(x.operands) < 64:
+                operands += x.operands
+            else:
+                operands.append(x)
         return Formula(operation, *operands)
 
     def __add__(self, other: Real) -> Real:

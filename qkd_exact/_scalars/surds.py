@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any
 
 from flint import arb, fmpq, fmpz
 
@@ -105,12 +104,12 @@ class Surd:
     def __init__(self, terms: dict[int, fmpq]) -> None:
         self.terms = terms
 
-    def __add__(self, other: Any) -> Any:
+    def __add__(self, other: "Surd | fmpq") -> "Surd | fmpq":
         if not isinstance(other, Surd | fmpq | int):
             return NotImplemented
         return _collect([*self.terms.items(), *terms_of(other).items()]) if other else self
 
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: "Surd | fmpq") -> "Surd | fmpq":
         if isinstance(other, fmpq | int):
             return Surd({r: c * other for r, c in self.terms.items()}) if other else fmpq(0)
         if not isinstance(other, Surd):
@@ -124,16 +123,16 @@ class Surd:
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __neg__(self) -> Any:
+    def __neg__(self) -> "Surd | fmpq":
         return self * -1
 
-    def __sub__(self, other: Any) -> Any:
+    def __sub__(self, other: "Surd | fmpq") -> "Surd | fmpq":
         return self + -other
 
-    def __rsub__(self, other: Any) -> Any:
+    def __rsub__(self, other: "Surd | fmpq") -> "Surd | fmpq":
         return -self + other
 
-    def inverse(self) -> Any:
+    def inverse(self) -> "Surd | fmpq":
         """Multiply by conjugates until the denominator is rational."""
         base = coprime_base(self.terms)
         factor = next(b for b in base if any(has_odd_power(r, b) for r in self.terms))
