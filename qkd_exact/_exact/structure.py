@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq, fmpq_mat
 
+from .._base.errors import UndecidedError
 from .._base.layout import Array, Dimensions, conjugate_pairs, times_j
 from .._base.numbers import entries_of
 from .._model.system import System, data_of
@@ -23,6 +24,8 @@ class Proof(NamedTuple):
     orthogonal: bool
     unobservable: FieldMatrix
     conjugate: FieldMatrix
+    status: str = "proved"
+    notes: tuple[str, ...] = ()
 
     def bases(self) -> tuple[Array, Array]:
         """Balls around both bases, as columns, at the current precision."""
@@ -90,3 +93,14 @@ def prove_structure(system: System) -> Proof | None:
     except ProofTooCostly:
         return None
     return Proof(Dimensions(n - df - qnd, df, qnd), orthogonal, hidden, conjugate)
+
+
+def establish_structure(system: System) -> Proof:
+    """The structure of the data taken literally, or UndecidedError."""
+    proof = prove_structure(system)
+    if proof is None:
+        raise UndecidedError(
+            "the exact ranks are out of reach; give a tolerance to get the structure of a "
+            "nearby system"
+        )
+    return proof
