@@ -47,6 +47,7 @@ def check_writable(path: FilePath) -> None:
 
 def make_folder(path: FilePath) -> None:
     with writing(path):
+        _check_name(path)
         Path(path).mkdir(parents=True, exist_ok=True)
 
 
@@ -61,10 +62,14 @@ def _folder_of(path: FilePath) -> Path:
     return Path(os.path.realpath(path)).parent
 
 
-def _writable_mode(path: FilePath) -> int | None:
-    """The mode of what stands at `path`, or None if nothing does."""
+def _check_name(path: FilePath) -> None:
     if "\0" in os.fspath(path):
         raise OSError(errno.EINVAL, "its name has a null character")
+
+
+def _writable_mode(path: FilePath) -> int | None:
+    """The mode of what stands at `path`, or None if nothing does."""
+    _check_name(path)
     if not os.path.basename(path) or os.path.isdir(path):
         raise OSError(errno.EISDIR, "it is a folder")
     try:

@@ -1,18 +1,18 @@
 """`qkd-exact crosscheck`."""
 
-import sys
-
 import click
 
+from .._base.errors import UndecidedError
 from .._corpus.crosscheck import crosscheck
 from .options import jobs_option
-from .progress import case_counter
+from .progress import case_counter, tell
 
 
 @click.command()
 @click.option("--count", type=int, metavar="N", help="Draw N fresh systems instead of the corpus.")
 @click.option("--seed", type=int, default=0, metavar="S", help="The seed of the fresh systems.")
 @jobs_option
+@click.option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster in place of --jobs.")
 @click.option(
     "--output",
     default="crosscheck-results",
@@ -20,15 +20,17 @@ from .progress import case_counter
     metavar="FOLDER",
     help="Where outcomes and wrong systems go. An interrupted run resumes from it.",
 )
-def command(count: int | None, seed: int, jobs: int, output: str) -> int:
+def command(count: int | None, seed: int, jobs: int, scheduler: str | None, output: str) -> int:
     """Compare the float64 path with the reference."""
     try:
         with case_counter() as progress:
-            report = crosscheck(count, seed, jobs=jobs, directory=output, progress=progress)
-    except KeyboardInterrupt:
-        print("the same command resumes this run", file=sys.stderr)
+            report = crosscheck(
+                count, seed, jobs=jobs, scheduler=scheduler, directory=output, progress=progress
+            )
+    except (KeyboardInterrupt, UndecidedError):
+        tell("the same command resumes this run")
         raise
     print(report)
     if not report:
-        print(f"the wrong systems are saved in {output}", file=sys.stderr)
+        tell(f"the wrong systems are saved in {output}")
     return 0 if report else 1

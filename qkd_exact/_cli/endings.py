@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TextIO
 
 from .._base.text import printable
-from .progress import tell
+from .progress import silence, tell
 
 BAD_INPUT, UNDECIDED, SIGNALLED, CLOSED_PIPE = 2, 3, 128, 141
 MEMORY_REMEDY = "ask for fewer digits, or use --float64"
@@ -64,6 +64,6 @@ def delivered(text: str, stream: TextIO) -> OSError | None:
             stream.write(text[start : start + 1024])
         stream.flush()
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        silence(stream)
         return error
     return None

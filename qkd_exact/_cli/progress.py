@@ -1,10 +1,12 @@
 """Progress on standard error: stages of one computation, or a count of cases."""
 
+import os
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from typing import Protocol
+from contextlib import contextmanager
+from typing import Protocol, TextIO
 
 # Work that ends sooner shows no progress.
 QUIET_SECONDS = 2.0
@@ -12,8 +14,15 @@ QUIET_SECONDS = 2.0
 
 def tell(text: str, end: str = "\n") -> None:
     """Write to standard error. No work is lost because nobody reads it."""
-    with suppress(OSError, ValueError):
+    try:
         print(text, end=end, file=sys.stderr, flush=True)
+    except OSError:
+        silence(sys.stderr)
+
+
+def silence(stream: TextIO) -> None:
+    """After a failure to write, which Python would otherwise meet again at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 class Watcher(Protocol):
@@ -88,15 +97,41 @@ def stage(name: str, slow: bool = False) -> None:
     watcher().stage(name, slow)
 
 
+class _Unfailing:
+    """Standard error for tqdm, by way of `tell`."""
+
+    def write(self, text: str) -> None:
+        tell(text, end="")
+
+    def flush(self) -> None:
+        pass
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(sys.stderr, name)
+
+
 @contextmanager
 def case_counter(unit: str = "case") -> Iterator[Callable[[int, int], None]]:
+    """A bar whose clock also runs while no case ends."""
     from tqdm import tqdm
 
-    interval = 0.2 if sys.stderr.isatty() else 10
-    with tqdm(unit=unit, mininterval=interval, file=sys.stderr) as bar:
+    on_terminal, ended = sys.stderr.isatty(), threading.Event()
+    interval = 0.5 if on_terminal else 5
+    with tqdm(
+        unit=unit, mininterval=interval, miniters=0, dynamic_ncols=on_terminal, file=_Unfailing()
+    ) as bar:
 
         def show(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
+            bar.total, bar.n = total, done
 
-        yield show
+        def tick() -> None:
+            while not ended.wait(interval / 4):
+                bar.update(0)
+
+        clock = threading.Thread(target=tick, daemon=True)
+        clock.start()
+        try:
+            yield show
+        finally:
+            ended.set()
+            clock.join()

@@ -1,30 +1,27 @@
 """Both paths on the corpus or on fresh systems, in parallel and resumably."""
 
 import json
-import multiprocessing
-import signal
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
-from contextlib import ExitStack
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from .._base import limits
 from .._base.errors import InputError, UndecidedError
-from .._base.files import FilePath, write_atomically
+from .._base.files import FilePath, check_writable, make_folder, write_atomically, writing
 from .._files.systems import load
 from .cases import Case, draw
 from .comparison import compare_paths
 from .corpus_files import cases
 from .families import FAMILIES
 from .scores import Outcome, family_table
+from .workers import completed, dask_cluster, local_processes
 
 RESULTS = ("agree", "differs", "undecided", "wrong")
 _BATCH = 8
-_BATCHES_IN_FLIGHT = 256
 
 
 class _Fresh(NamedTuple):
@@ -57,28 +54,35 @@ def crosscheck(
     *,
     jobs: int = 1,
     executor: Executor | None = None,
+    scheduler: str | None = None,
     directory: FilePath | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> CrosscheckReport:
     """Run both paths on the corpus, or on `count` fresh systems.
 
-    The work goes to `executor` (any concurrent.futures.Executor, such as Dask's
-    `client.get_executor()`), or else to `jobs` processes. With `directory`, outcomes are written as
-    they come, an interrupted run resumes, and each wrong system is saved. `progress` is called with
-    the number of cases done and their total.
+    The work goes to `executor` (any concurrent.futures.Executor), to the Dask cluster at the
+    address `scheduler`, or else to `jobs` processes. Work that they lose raises UndecidedError.
+    With `directory`, outcomes are written as they come, an interrupted run resumes, and each wrong
+    system is saved. `progress` is called with the number of cases done and their total.
     """
+    if executor is not None and scheduler is not None:
+        raise InputError("give either an executor or a scheduler")
     jobs = limits.whole_number(jobs, "jobs", 1, limits.JOBS)
     tasks = _tasks(count, limits.whole_number(seed, "seed", 0, 2**64))
     journal = _Journal(directory, "corpus" if count is None else f"fresh-{count}-seed-{seed}")
-    done = {x.name: x for x in journal.read()}
+    earlier = {x.name: x for x in journal.read()}
+    done = {task.name: earlier[task.name] for task in tasks if task.name in earlier}
     pending = [task for task in tasks if task.name not in done]
     batches = (pending[k : k + _BATCH] for k in range(0, len(pending), _BATCH))
     with ExitStack() as stack:
-        if executor is None and jobs > 1:
-            context = multiprocessing.get_context("spawn")
-            executor = ProcessPoolExecutor(jobs, context, _prepare_worker)
-            stack.callback(executor.shutdown, cancel_futures=True)
-        finished = map(_check, batches) if executor is None else _distributed(executor, batches)
+        borrowed = executor is not None
+        if scheduler is not None:
+            executor = stack.enter_context(dask_cluster(scheduler))
+        elif executor is None and jobs > 1:
+            executor = stack.enter_context(local_processes(jobs))
+        finished: Iterator[_Checked] = map(_check, batches)
+        if executor is not None:
+            finished = stack.enter_context(closing(completed(executor, _check, batches, borrowed)))
         for batch in finished:
             for outcome, system in batch:
                 journal.add(outcome, system)
@@ -101,30 +105,7 @@ def _tasks(count: int | None, seed: int) -> list[Case | _Fresh]:
     return tasks
 
 
-def _prepare_worker() -> None:
-    from threadpoolctl import threadpool_limits
-
-    # The parent handles Ctrl-C, and the processes already fill the cores.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threadpool_limits(1)
-
-
 _Checked = list[tuple[Outcome, str | None]]
-
-
-def _distributed(executor: Executor, batches: Iterator[list[Case | _Fresh]]) -> Iterator[_Checked]:
-    running: set[Future[_Checked]] = set()
-    try:
-        while True:
-            room = _BATCHES_IN_FLIGHT - len(running)
-            running |= {executor.submit(_check, batch) for batch in islice(batches, room)}
-            if not running:
-                return
-            finished, running = wait(running, return_when=FIRST_COMPLETED)
-            yield from (future.result() for future in finished)
-    finally:
-        for future in running:
-            future.cancel()
 
 
 def _check(batch: list[Case | _Fresh]) -> _Checked:
@@ -164,11 +145,10 @@ class _Journal:
     def read(self) -> list[Outcome]:
         if self.path is None:
             return []
-        try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(self.path.parent)
+        check_writable(self._finished(self.path))
+        with writing(self.path):
             lines = self.path.read_bytes().splitlines() if self.path.exists() else []
-        except OSError as error:
-            raise InputError(f"cannot use {self.path.parent}: {error.strerror}") from None
         outcomes = []
         for line in lines:
             try:
@@ -185,12 +165,17 @@ class _Journal:
             return
         if system is not None:
             write_atomically(self.path.with_name(f"wrong-{outcome.name}.json"), system + "\n")
-        with self.path.open("a") as stream:
+        with writing(self.path), self.path.open("a") as stream:
             stream.write(_line(outcome))
 
     def finish(self) -> None:
         if self.path is not None:
-            self.path.replace(self.path.with_name(self.path.name.replace(".unfinished", "")))
+            with writing(self._finished(self.path)):
+                self.path.replace(self._finished(self.path))
+
+    @staticmethod
+    def _finished(path: Path) -> Path:
+        return path.with_name(path.name.replace(".unfinished", ""))
 
 
 def _line(outcome: Outcome) -> str:

@@ -1,5 +1,6 @@
 """Signals and deaths. The tests wait for events, and their time limits only prevent a hang."""
 
+import json
 import os
 import re
 import signal
@@ -120,3 +121,44 @@ def test_sigterm_ends_the_program_under_test_and_its_children(tmp_path):
         process.terminate()
         assert ending(process)[0] == 143
     wait_until(lambda: not members(int(mark.read_text())))
+
+
+def campaign(folder):
+    return started(
+        "-m", "qkd_exact", "crosscheck", "--count=100000", "--jobs=2", "--output", folder
+    )
+
+
+def workers(process):
+    return [pid for pid, words in members(process.pid).items() if "spawn_main" in words]
+
+
+def outcomes(folder):
+    lines = "".join(path.read_text() for path in folder.glob("*.jsonl"))
+    return lines.split("\n")[:-1]
+
+
+def test_a_campaign_leaves_nothing_behind_and_resumes_after_each_kind_of_stop(tmp_path):
+    stops = (
+        (lambda process: os.kill(workers(process)[0], signal.SIGKILL), 3, "a worker was killed"),
+        (lambda process: process.terminate(), 143, "SIGTERM"),
+        (lambda process: process.kill(), -signal.SIGKILL, None),
+    )
+    kept = []
+    for stop, expected, cause in stops:
+        with campaign(tmp_path) as process:
+            wait_until(lambda known=kept: len(outcomes(tmp_path)) > len(known))
+            stop(process)
+            status, errors = ending(process)
+        assert status == expected and (cause is None or (cause in errors and "resumes" in errors))
+        assert outcomes(tmp_path)[: len(kept)] == kept
+        kept = outcomes(tmp_path)
+    assert len({json.loads(line)["name"] for line in kept}) == len(kept)
+
+
+def test_ctrl_c_while_the_workers_start(tmp_path):
+    with campaign(tmp_path) as process:
+        wait_until(lambda: workers(process))
+        os.killpg(process.pid, signal.SIGINT)
+        status, errors = ending(process)
+    assert status == 130 and "resumes" in errors

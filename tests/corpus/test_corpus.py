@@ -1,8 +1,4 @@
 import json
-import signal
-import subprocess
-import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -110,31 +106,6 @@ def test_an_interrupted_run_resumes(tmp_path):
     assert corpus.crosscheck(12, directory=tmp_path).outcomes[0].seconds != first[0].seconds
 
 
-def test_ctrl_c_stops_cleanly(tmp_path):
-    words = [
-        "-m",
-        "qkd_exact",
-        "crosscheck",
-        "--count",
-        "100000",
-        "--jobs",
-        "2",
-        "--output",
-        tmp_path,
-    ]
-    process = subprocess.Popen(
-        [sys.executable, *words],
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-    )
-    while process.poll() is None and not any(x.stat().st_size for x in tmp_path.glob("*.jsonl")):
-        time.sleep(0.05)
-    process.send_signal(signal.SIGINT)
-    errors = process.communicate()[1]
-    assert process.returncode == 130 and "resumes" in errors and "Traceback" not in errors
-
-
 def results(report):
     return [x[:3] for x in report.outcomes]
 
@@ -142,11 +113,3 @@ def results(report):
 def test_any_executor():
     with ThreadPoolExecutor(2) as pool:
         assert results(corpus.crosscheck(14, executor=pool)) == results(corpus.crosscheck(14))
-
-
-def test_a_local_dask_cluster():
-    distributed = pytest.importorskip("distributed")
-    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with distributed.Client(host="127.0.0.1", **options) as client:
-        report = corpus.crosscheck(20, executor=client.get_executor())
-    assert report and results(report) == results(corpus.crosscheck(20))
