@@ -9,6 +9,7 @@ import random
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeAlias
 
 from flint import arb, fmpq
 
@@ -54,12 +55,12 @@ class Symbolic:
     def __add__(self, other: "Scalar") -> "Scalar":
         if hasattr(other, "__array__"):
             return NotImplemented
-        return _collected([*self.terms.items(), *_terms(other).items()])
+        return _collected([*self.terms.items(), *terms_of(other).items()])
 
     def __mul__(self, other: "Scalar") -> "Scalar":
         if hasattr(other, "__array__"):
             return NotImplemented
-        factors = _terms(other)
+        factors = terms_of(other)
         if len(self.terms) * len(factors) > _TERM_PRODUCTS:
             raise InputError(f"a product with symbols is past the limit of {_TERM_PRODUCTS} terms")
         return _collected(
@@ -117,10 +118,10 @@ class Symbolic:
     __repr__ = __str__
 
 
-Scalar = Real | Symbolic
+Scalar: TypeAlias = "Real | Symbolic"
 
 
-def _terms(value: Scalar) -> dict[Monomial, Real]:
+def terms_of(value: Scalar) -> dict[Monomial, Real]:
     if isinstance(value, Symbolic):
         return value.terms
     return {(): fmpq(value) if isinstance(value, int) else value}
@@ -178,7 +179,7 @@ def _function(kind: str, text: str, *operands: Scalar) -> Symbolic:
 def known_sign(value: Scalar) -> int:
     """1 if the value is plainly never negative, −1 if never positive, and otherwise 0."""
     signs = set()
-    for monomial, coefficient in _terms(value).items():
+    for monomial, coefficient in terms_of(value).items():
         sign = -1 if is_negative(coefficient) else 1
         for atom, exponent in monomial:
             if exponent % 2 and atom.kind not in ("positive", "sqrt", "^", "exp", "cosh"):
