@@ -93,9 +93,13 @@ class Formula:
         return Formula(operation, *operands)
 
     def __add__(self, other: Real) -> Real:
+        if not isinstance(other, fmpq | int | Surd | Formula):
+            return NotImplemented
         return self._joined("+", other) if isinstance(other, Formula) or other else self
 
     def __mul__(self, other: Real) -> Real:
+        if not isinstance(other, fmpq | int | Surd | Formula):
+            return NotImplemented
         if isinstance(other, fmpq | int) and other in (0, 1):
             return self if other else ZERO
         return self._joined("*", other)
@@ -184,10 +188,10 @@ def root(value: Real) -> Real:
 
 
 def elementary(function: str, value: Real) -> Real:
-    """exp, cos, sin, cosh or sinh."""
-    if isinstance(value, fmpq) and not value:
-        return ZERO if function.startswith("sin") else ONE
-    if function not in ("cos", "sin"):
+    """exp, cos, sin, cosh, sinh, atan, or the log of a positive number."""
+    if isinstance(value, fmpq) and value == (ONE if function == "log" else ZERO):
+        return ONE if function in ("exp", "cos", "cosh") else ZERO
+    if function in ("exp", "cosh", "sinh"):
         with working_bits(30):
             if not abs(ball(value)) < limits.NUMBER_BITS:
                 raise InputError(_TOO_LARGE)
