@@ -5,6 +5,7 @@ from typing import NamedTuple
 from flint import arb, arb_mat
 
 from .._base.layout import Dimensions
+from .._base.records import RankDecision, rank_decision
 from .cholesky import Factor, canonical_basis, orthonormalized, pivoted_cholesky
 from .dense import (
     diagonal,
@@ -20,8 +21,17 @@ from .dense import (
 from .eigen import symmetric_eigen
 
 
+class Blocks(NamedTuple):
+    """Orthogonal projectors onto R_cō, R_co and R_c̄ō."""
+
+    dimensions: Dimensions
+    conjugate: arb_mat
+    co: arb_mat
+    df: arb_mat
+
+
 class Split(NamedTuple):
-    """Orthogonal projectors onto R_cō, R_co and R_c̄ō, and the evidence for their dimensions."""
+    """The fields of `Blocks`, and the evidence for their dimensions."""
 
     dimensions: Dimensions
     conjugate: arb_mat
@@ -29,6 +39,32 @@ class Split(NamedTuple):
     df: arb_mat
     pairing: Factor
     overlap: arb
+
+    def cosines(self) -> tuple[arb | None, arb | None]:
+        """The smallest c that was kept, and the largest that was dropped."""
+        pivots, remainder = self.pairing.values, self.pairing.remainder
+        return pivots[
+            -1
+        ].sqrt() if pivots else None, None if remainder is None else remainder.sqrt()
+
+
+def angle_decisions(
+    dimensions: Dimensions, level: arb, kept: arb | None, dropped: arb | None, overlap: arb
+) -> tuple[RankDecision, ...]:
+    """The pairing of N with itself, and the overlap of R_co with R_c̄ō where there are both."""
+    co, df, _ = dimensions
+    pairing = rank_decision("pairing", 2 * df, level, kept if df else None, dropped)
+    if not (co and df):
+        return (pairing,)
+    if overlap <= level:
+        return pairing, rank_decision("overlap", 0, level, None, overlap)
+    return pairing, rank_decision("overlap", 1, level, overlap, None)
+
+
+def split_by_projectors(dimensions: Dimensions, hidden: arb_mat, conjugate: arb_mat) -> Blocks:
+    """From the projectors onto N and R_cō. R_co is orthogonal to both JN and R_cō."""
+    co = identity(hidden.nrows()) - turned(hidden) - conjugate
+    return Blocks(dimensions, conjugate, co.mid(), (hidden - conjugate).mid())
 
 
 def split_subspaces(hidden: arb_mat, threshold: arb, df: int | None = None) -> Split:
@@ -49,14 +85,12 @@ def split_subspaces(hidden: arb_mat, threshold: arb, df: int | None = None) -> S
     unit = multiply(pairing.L, diagonal([x.rsqrt().mid() for x in pairing.values]))
     df_basis = multiply(U, orthonormalized(unit))
     on_hidden, on_df = outer(U), outer(df_basis)
-    on_conjugate = (on_hidden - on_df).mid()
-    on_co = (identity(size) - turned(on_hidden) - on_conjugate).mid()
     dimensions = Dimensions(size // 2 - df - qnd, df, qnd)
-    overlap = frobenius(multiply(on_co, df_basis))
-    return Split(dimensions, on_conjugate, on_co, on_df, pairing, overlap)
+    blocks = split_by_projectors(dimensions, on_hidden, (on_hidden - on_df).mid())
+    return Split(*blocks, pairing, frobenius(multiply(blocks.co, df_basis)))
 
 
-def kalman_transformation(split: Split, orthogonal: bool) -> tuple[arb_mat, arb]:
+def kalman_transformation(split: Blocks | Split, orthogonal: bool) -> tuple[arb_mat, arb]:
     """T = [T_cō T_c̄o | T_co | T_c̄ō], and its condition number."""
     co, df, qnd = split.dimensions
     measured = canonical_basis(turned(split.conjugate), qnd)

@@ -3,12 +3,13 @@
 import math
 from functools import reduce
 
+import mpmath
 import numpy as np
 from flint import arb, arb_mat
 
 from .._base import layout
 from .._base.layout import Array
-from .._base.numbers import ball_matrix, entries_of, log2_magnitude, times_powers
+from .._base.numbers import ball_matrix, entries_of, log2_magnitude, times_powers, to_ball
 
 
 def multiply(*factors: arb_mat) -> arb_mat:
@@ -74,6 +75,17 @@ def frobenius(matrix: arb_mat) -> arb:
 
 def log2_norm(matrix: arb_mat) -> float:
     return log2_magnitude(frobenius(matrix))
+
+
+def log2_radius(matrix: arb_mat) -> float:
+    """log2 of the Frobenius norm of the radii."""
+    return log2_norm(matrix - matrix.mid())
+
+
+def from_mpmath(matrix: mpmath.matrix) -> arb_mat:
+    """Exactly, at any precision."""
+    entries = [to_ball(x) for row in matrix.tolist() for x in row]
+    return arb_mat(matrix.rows, matrix.cols, entries)
 
 
 def spectral_bound(matrix: arb_mat) -> arb:

@@ -1,24 +1,18 @@
 """mpmath's symmetric eigensolver and SVD, each in a context of its own."""
 
-from typing import Any
-
 import mpmath
 from flint import arb, arb_mat
 
-from .._base.numbers import to_ball, to_mpf
+from .._base.numbers import Matrix, to_mpf
 from .._base.precision import current_bits
-from .dense import identity
+from .dense import from_mpmath, identity
 
 
-def _private_copy(matrix: arb_mat) -> tuple[Any, Any]:
+def _private_copy(matrix: arb_mat) -> tuple[mpmath.MPContext, Matrix]:
     context = mpmath.MPContext()
     context.prec = current_bits()
     rows = [[context.make_mpf(to_mpf(x)._mpf_) for x in row] for row in matrix.tolist()]
     return context, context.matrix(rows)
-
-
-def _balls(matrix: Any) -> arb_mat:
-    return arb_mat([[to_ball(x) for x in row] for row in matrix.tolist()])
 
 
 def symmetric_eigen(matrix: arb_mat) -> tuple[list[arb], arb_mat]:
@@ -27,7 +21,7 @@ def symmetric_eigen(matrix: arb_mat) -> tuple[list[arb], arb_mat]:
         return [], matrix
     context, copy = _private_copy(matrix)
     values, vectors = context.eigsy(copy)
-    return _balls(values).entries(), _balls(vectors)
+    return from_mpmath(values).entries(), from_mpmath(vectors)
 
 
 def singular_decomposition(matrix: arb_mat) -> tuple[arb_mat, list[arb], arb_mat]:
@@ -39,4 +33,4 @@ def singular_decomposition(matrix: arb_mat) -> tuple[arb_mat, list[arb], arb_mat
         return U, values, V
     context, copy = _private_copy(matrix)
     left, singular, right = context.svd_r(copy, full_matrices=True)
-    return _balls(left), _balls(singular).entries(), _balls(right).transpose()
+    return from_mpmath(left), from_mpmath(singular).entries(), from_mpmath(right).transpose()

@@ -1,8 +1,8 @@
 """The public entry points: a solver's record, behind its face."""
 
 from .._model.system import System
-from .._solvers.literal import Progress
 from .._solvers.precise import solve
+from .._solvers.route import Progress
 from .._solvers.structure import Structure, find_structure
 from .decomposition import Decomposition, with_face
 
@@ -11,6 +11,7 @@ def decompose(
     system: System,
     digits: int | None = None,
     *,
+    method: str = "gramian",
     tolerance: object = None,
     require_orthogonal: bool = False,
     horizon: object = None,
@@ -32,6 +33,10 @@ def decompose(
     `require_orthogonal` raises NoOrthogonalError instead. Rounded data is decomposed up to a
     relative `tolerance`; 0 takes any data literally, and a positive one applies to any data.
 
+    Every `method` gives the same T. "gramian" is the paper's route with tuned kernels. "steps"
+    calls the public steps in turn, and keeps their records in `result.trace`. "direct" is the
+    fastest: it builds T from the exact bases of the proof, and is bad input where there is none.
+
     The working precision rises until `digits` are met. A caller may fix `working_digits`,
     `rank_threshold` (on the Gramian's pivots, relative to the largest) and `angle_threshold` (on
     cosines), and then gets a certified result or UndecidedError. With `working_digits`, `digits`
@@ -40,6 +45,7 @@ def decompose(
     solution = solve(
         system,
         digits,
+        method=method,
         tolerance=tolerance,
         require_orthogonal=require_orthogonal,
         horizon=horizon,

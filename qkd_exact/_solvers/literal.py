@@ -1,43 +1,28 @@
-"""Data taken literally: raise the precision until the pipeline's answer is established."""
+"""Data taken literally: establish the structure, then raise the precision until T is certified."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 from flint import arb, fmpq
 
 from .._base import limits
-from .._base.errors import UndecidedError
-from .._base.numbers import log2_magnitude, short_text, to_ball
+from .._base.errors import InputError, UndecidedError
+from .._base.numbers import log2_magnitude, to_ball
 from .._base.precision import bits_for, digits_for, working_bits
-from .._base.records import RankDecision
 from .._exact.structure import Proof, observable_dimension_bound, prove_structure
 from .._model.system import System, data_of, frame_of
-from .._numerics.dense import log2_norm
 from .._scalars.reals import height
 from .assembly import assembled, certified, entry_digits
-from .pipeline import (
-    SAFETY,
-    Frame,
-    Kernel,
-    kalman_frame,
-    noise_allowance,
-    unobservable_subspace,
-)
+from .by_gramian import GramianRoute
+from .by_proof import DirectRoute
+from .by_steps import StepsRoute
+from .pipeline import SAFETY, Frame, kalman_frame, predicted_loss, unobservable_subspace
+from .route import FIXED_REMEDY, Goal, Route, Thresholds
+from .route import Progress as Progress
 from .solution import Solution
-
-Progress = Callable[[str], None]
+from .trace import Trace
 
 _TOO_MANY_ROOTS = "So many square roots mix that the exact proof was out of reach."
-
-
-class Fixed(NamedTuple):
-    """What the caller has taken out of the solver's hands."""
-
-    working_digits: int | None
-    rank_threshold: fmpq | None
-    angle_threshold: fmpq | None
 
 
 def data_height(system: System) -> int:
@@ -54,163 +39,108 @@ def basis_range(proof: Proof) -> int:
     return math.ceil(max(logs) - min(logs)) if logs else 0
 
 
+def _agreed_structure(system: System, least_rank: int) -> Frame:
+    """The structure on which two precisions agree."""
+    balanced, previous = frame_of(system), None
+    bits = math.ceil(predicted_loss(2 * system.modes, system.channels))
+    bits += 400 + 4 * data_height(system) + 2 * balanced.spread
+    while digits_for(bits) <= limits.WORKING_DIGITS:
+        kernel, frame = unobservable_subspace(balanced, balanced.clock, bits, None), None
+        if kernel.decision.rank >= least_rank and kernel.accuracy > bits / 4:
+            try:
+                frame = kalman_frame(kernel.basis, kernel.accuracy, 2 * balanced.spread)
+            except ZeroDivisionError:
+                frame = None
+        if frame and previous and frame[:2] == previous[:2]:
+            return frame
+        previous, bits = frame, 2 * bits
+    raise UndecidedError("the rank of the Gramian is not settled; give a tolerance")
+
+
 class LiteralSolver:
-    def __init__(self, system: System, horizon: fmpq, progress: Progress) -> None:
-        self.system, self.horizon, self.progress = system, horizon, progress
+    def __init__(self, system: System, method: str, horizon: fmpq, progress: Progress) -> None:
         progress("exact ranks")
         self.proof = prove_structure(system)
-        self.spread = frame_of(system).spread
         self.notes: tuple[str, ...] = ()
+        if self.proof is None and method == "direct":
+            raise InputError(
+                'method "direct" needs the exact bases of a proof, and this data has none; '
+                'use the method "gramian" or "steps"'
+            )
+        known: Proof | Frame
         if self.proof is None:
             bound = observable_dimension_bound(system)
-            self.least_rank, self.range = bound or 0, 0
+            known, self.range = _agreed_structure(system, bound or 0), 0
             self.notes = () if bound is None else (_TOO_MANY_ROOTS,)
         else:
-            self.least_rank = 2 * system.modes - self.proof.unobservable.shape[0]
-            self.range = basis_range(self.proof)
+            known, self.range = self.proof, basis_range(self.proof)
+        self.goal = Goal(system, known.dimensions, known.orthogonal, horizon, progress)
         # Carried beyond the digits asked for, so that a tiny coefficient is told from zero.
         self.fine_bits = 2 * (self.range + data_height(system))
-        self.loss = self._predicted_loss()
-        self.bits = 0
-
-    def _predicted_loss(self) -> float:
-        """The k-th Taylor block is of size 1/k!, and the Gramian holds its square."""
-        rank = self.least_rank if self.proof else 2 * self.system.modes
-        depth = math.ceil(rank / max(2 * self.system.channels, 1))
-        return 2 * math.lgamma(depth + 1) / math.log(2) + 7 * depth + 24
+        self.route: Route
+        if self.proof and method == "direct":
+            self.route = DirectRoute(self.goal, self.proof)
+        else:
+            self.route = (StepsRoute if method == "steps" else GramianRoute)(self.goal)
 
     def solve(self, digits: int) -> Solution:
-        target = bits_for(entry_digits(digits, arb(1))) + self.fine_bits
-        resolution = float(target if self.proof else 2 * target)
-        previous: Frame | None = None
-        aim = digits
+        route, aim = self.route, digits
+        resolution = float(bits_for(entry_digits(digits, arb(1))) + self.fine_bits)
         while True:
-            kernel = self._resolved_kernel(resolution)
-            frame = self._frame(kernel, None)
-            if frame is None or (self.proof and not _same_structure(frame, self.proof)):
-                resolution *= 2
-                continue
+            frame = route.resolved(resolution)
             stored = entry_digits(aim, frame.condition)
             if (shortfall := bits_for(stored) + self.fine_bits - frame.accuracy) > 0:
-                resolution = kernel.accuracy + shortfall + SAFETY
+                resolution = route.accuracy + shortfall + SAFETY
                 continue
-            if self.proof or (previous and _agreeing_bits(previous, frame) >= bits_for(stored)):
-                result = self._result(kernel, frame, digits, stored)
-                if _certified_digits(result) >= digits:
-                    return result
-                aim += aim + 10
-            previous, resolution = frame, kernel.accuracy + self.bits
+            result = self._result(frame, digits, stored)
+            if _certified_digits(result) >= digits:
+                return self._with_trace(result, digits)
+            aim, resolution = 2 * aim + 10, route.accuracy + route.bits
 
-    def solve_fixed(self, digits: int | None, fixed: Fixed) -> Solution:
+    def solve_fixed(
+        self, digits: int | None, working_digits: int | None, thresholds: Thresholds
+    ) -> Solution:
         """One pass with the caller's settings, checked against the established structure."""
-        known: Solution | Proof | None = self.proof
-        if known is None or fixed.working_digits is None:
-            known = self.solve(digits or fixed.working_digits or limits.DEFAULT_DIGITS)
-        if fixed.working_digits is not None:
-            self.bits = bits_for(fixed.working_digits)
-        remedy = "; raise working_digits, or leave the precision and the thresholds to the solver"
-        kernel = self._kernel(fixed.rank_threshold)
-        rank = 2 * known.dimensions.co + known.dimensions.qnd
-        if kernel.decision.rank != rank:
-            raise UndecidedError(f"{_described(kernel.decision)}, but it is {rank}{remedy}")
-        frame = self._frame(kernel, fixed.angle_threshold) if kernel.accuracy > 0 else None
-        if frame is None or not _same_structure(frame, known):
-            decisions = (kernel.decision,) if frame is None else frame.decisions
-            found = "; ".join(map(_described, decisions))
-            raise UndecidedError(f"the subspaces are not resolved: {found}{remedy}")
+        route, reference = self.route, None
+        if self.proof is None or working_digits is None:
+            reference = self.solve(digits or working_digits or limits.DEFAULT_DIGITS)
+        bits = route.bits if working_digits is None else bits_for(working_digits)
+        frame = route.once(bits, thresholds)
         stored = digits_for(frame.accuracy)
         reached = stored - entry_digits(0, frame.condition) + 4
         if reached >= 1:
-            result = self._result(kernel, frame, reached, stored)
+            result = self._result(frame, reached, stored)
             reached = min(reached, _certified_digits(result))
-            if isinstance(known, Solution):
-                with working_bits(self.bits):
-                    error = max(
-                        map(
-                            log2_magnitude,
-                            (result.stored.balls("T") - known.stored.balls("T")).flat,
-                        )
-                    )
-                reached = min(reached, digits_for(-max(error, -self.bits)))
+            if reference is not None:
+                with working_bits(bits):
+                    errors = result.stored.balls("T") - reference.stored.balls("T")
+                reached = min(reached, digits_for(-max([-bits, *map(log2_magnitude, errors.flat)])))
         if reached < (digits or 1):
+            cause = f": the Gramian alone takes {digits_for(route.loss)} of {digits_for(bits)}"
             raise UndecidedError(
-                f"{max(reached, 0)} digits could be certified, and {digits or 1} are needed: the "
-                f"Gramian alone takes {digits_for(kernel.loss)} of {digits_for(self.bits)}{remedy}"
+                f"{max(reached, 0)} digits could be certified, and {digits or 1} are needed"
+                f"{cause if route.loss else ''}{FIXED_REMEDY}"
             )
-        return replace(result, digits=digits or reached)
+        return self._with_trace(result, digits or reached)
 
-    def _kernel(self, threshold: fmpq | None) -> Kernel:
-        self.progress(f"Gramian at {digits_for(self.bits)} digits")
-        return unobservable_subspace(frame_of(self.system), self.horizon, self.bits, threshold)
-
-    def _resolved_kernel(self, resolution: float) -> Kernel:
-        """N to `resolution` bits, at about the least working precision that gives it."""
-        while True:
-            needed = math.ceil(self.loss + resolution + 2 * self.spread + 2 * SAFETY)
-            self.bits = max(needed, self.bits + self.bits // 8)
-            if digits_for(self.bits) > limits.WORKING_DIGITS:
-                raise UndecidedError(
-                    f"the rank of the Gramian is not settled within {limits.WORKING_DIGITS} "
-                    "working digits; give a tolerance to get the structure of a nearby system"
-                )
-            kernel = self._kernel(None)
-            rank = kernel.decision.rank
-            if rank < self.least_rank or (self.proof and rank > self.least_rank):
-                # The missing pivots are below the threshold, and fall at least as fast.
-                reach = self.bits - noise_allowance(self.bits)
-                self.loss = max(1.5 * reach, kernel.loss * (self.least_rank / max(rank, 1)) ** 1.2)
-            elif kernel.accuracy < resolution:
-                self.loss = max(kernel.loss, self.loss + resolution - kernel.accuracy)
-            else:
-                self.loss = kernel.loss
-                return kernel
-
-    def _frame(self, kernel: Kernel, threshold: fmpq | None) -> Frame | None:
-        self.progress("subspaces and T")
-        try:
-            return kalman_frame(kernel.basis, kernel.accuracy, 2 * self.spread, threshold)
-        except ZeroDivisionError:
-            return None
-
-    def _result(self, kernel: Kernel, frame: Frame, digits: int, stored: int) -> Solution:
-        self.progress("certificate")
-        frame = frame._replace(decisions=(kernel.decision, *frame.decisions))
-        result = assembled(
-            self.system, frame, "proved" if self.proof else "numerical", digits, stored
-        )
+    def _result(self, frame: Frame, digits: int, stored: int) -> Solution:
+        self.goal.progress("certificate")
+        status, bits = "proved" if self.proof else "numerical", self.route.bits
+        result = assembled(self.goal.system, frame, status, digits, stored)
         return replace(
-            certified(result, self.proof, max(2 * self.range, self.bits // 4 * (self.range > 0))),
-            working_digits=digits_for(self.bits),
+            certified(result, self.proof, max(2 * self.range, bits // 4 * (self.range > 0))),
+            working_digits=digits_for(bits),
             notes=result.notes + self.notes,
-            chosen_horizon=str(self.horizon),
+            chosen_horizon=str(self.goal.horizon),
         )
 
-
-def _same_structure(frame: Frame, other: Frame | Proof | Solution) -> bool:
-    return (frame.dimensions, frame.orthogonal) == (other.dimensions, other.orthogonal)
-
-
-def _agreeing_bits(first: Frame, second: Frame) -> float:
-    if not _same_structure(first, second):
-        return 0
-    with working_bits(64):
-        return -log2_norm((first.T - second.T).mid())
+    def _with_trace(self, result: Solution, digits: int) -> Solution:
+        trace = self.route.trace
+        return replace(result, digits=digits, trace=trace and Trace(trace, digits))
 
 
 def _certified_digits(result: Solution) -> int:
-    worst = to_ball(result.certificate.worst)
+    worst = result.certificate.worst
     if worst == 0:
         return limits.WORKING_DIGITS
-    return digits_for(-log2_magnitude(worst)) if worst < 1 else 0
-
-
-def _described(decision: RankDecision) -> str:
-    sides = [
-        f"{word} {short_text(value)}"
-        for word, value in (("smallest kept", decision.kept), ("largest dropped", decision.dropped))
-        if value is not None
-    ]
-    return (
-        f"the {decision.name} rank came out as {decision.rank} "
-        f"({', '.join([f'threshold {short_text(decision.threshold)}', *sides])})"
-    )
+    return digits_for(-log2_magnitude(to_ball(worst))) if worst < 1 else 0

@@ -10,7 +10,7 @@ from .._base.numbers import log2_magnitude
 from .._base.precision import working_bits
 from .._base.records import RankDecision, rank_decision
 from .._model.frame import BalancedFrame
-from .._numerics.bases import kalman_transformation, split_subspaces
+from .._numerics.bases import angle_decisions, kalman_transformation, split_subspaces
 from .._numerics.cholesky import pivoted_cholesky
 from .._numerics.dense import power_of_two, shifted
 from .._numerics.dynamics import balanced_pair
@@ -38,6 +38,12 @@ class Frame(NamedTuple):
     condition: arb
     accuracy: float
     decisions: tuple[RankDecision, ...]
+
+
+def predicted_loss(rank: int, channels: int) -> float:
+    """The k-th Taylor block is of size 1/k!, and the Gramian holds its square."""
+    depth = math.ceil(rank / max(2 * channels, 1))
+    return 2 * math.lgamma(depth + 1) / math.log(2) + 7 * depth + 24
 
 
 def noise_allowance(bits: int) -> int:
@@ -80,12 +86,6 @@ def kalman_frame(
         split = split_subspaces(hidden, level * level)
         orthogonal = bool(split.overlap <= level)
         T, condition = kalman_transformation(split, orthogonal)
-        pivots, remainder = split.pairing.values, split.pairing.remainder
-        kept = pivots[-1].sqrt() if pivots else None
-        dropped = None if remainder is None else remainder.sqrt()
-        decisions = [rank_decision("pairing", len(pivots), level, kept, dropped)]
-        if split.dimensions.co and split.dimensions.df:
-            sides = (None, split.overlap) if orthogonal else (split.overlap, None)
-            decisions.append(rank_decision("overlap", int(not orthogonal), level, *sides))
+        decisions = angle_decisions(split.dimensions, level, *split.cosines(), split.overlap)
     accuracy -= 3 * log2_magnitude(condition)
-    return Frame(split.dimensions, orthogonal, T, condition, accuracy, tuple(decisions))
+    return Frame(split.dimensions, orthogonal, T, condition, accuracy, decisions)

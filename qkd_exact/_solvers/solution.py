@@ -11,8 +11,10 @@ from .._base.numbers import Matrix, Number, mapped, mpmath_matrix, to_mpf
 from .._base.precision import bits_for, working_bits
 from .._base.records import Certificate
 from .._model.system import System
+from .trace import Trace
 
 FLOAT_DIGITS = 17
+METHODS = ("gramian", "steps", "direct")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,10 @@ class Stored:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """`spectrum` says how well the output sees each mode, where the status is "nearby"."""
+    """`spectrum` says how well the output sees each mode, where the status is "nearby".
+
+    `trace` holds the record of each step, where the method is "steps".
+    """
 
     system: System
     dimensions: Dimensions
@@ -73,3 +78,4 @@ class Solution:
     notes: tuple[str, ...] = ()
     chosen_horizon: str | None = None
     spectrum: tuple[Number, ...] = ()
+    trace: Trace | None = None

@@ -8,8 +8,8 @@ from .._base.layout import Dimensions
 from .._exact.structure import prove_structure
 from .._model.system import System, checked_system
 from .._scalars.rounding import FLOAT64_BITS, default_tolerance
-from .literal import Progress
 from .precise import allowed_change, solve
+from .route import Progress
 
 STRUCTURE_FORMAT = "qkd-exact/structure/1"
 

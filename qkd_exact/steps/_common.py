@@ -1,7 +1,8 @@
 """Reading a step's arguments, and raising the precision until its certificate is met."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar
+from contextlib import AbstractContextManager
+from typing import TypeVar
 
 from flint import arb, arb_mat, fmpq
 
@@ -15,6 +16,7 @@ from .._model.tolerance import read_fraction
 from .._notation.arrays import read_matrix
 from .._notation.scope import Scope
 from .._scalars.complexes import Complex
+from .._scalars.matrices import Entries
 from .._scalars.reals import Real
 
 Outcome = TypeVar("Outcome")
@@ -26,13 +28,14 @@ _SPARE_DIGITS = 6
 class _LiteralScope(Scope):
     """An mpf stands for its binary value here, as it does in mpmath."""
 
-    def number(self, value: Any) -> Complex:
+    def number(self, value: object) -> Complex:
         checked = super().number(value)
         return Complex(to_ball(value).fmpq()) if hasattr(value, "_mpf_") else checked
 
 
-def real_matrix(value: Any, name: str, square: bool = False) -> Array:
-    entries = read_matrix(value, name, _LiteralScope()).exact()
+def real_matrix(value: object, name: str, square: bool = False) -> Array:
+    given = value if isinstance(value, Entries) else read_matrix(value, name, _LiteralScope())
+    entries = given.exact()
     if entries.im is not None and entries.im.any():
         raise InputError(f"{name} must be real")
     rows, columns = entries.re.shape
@@ -41,14 +44,14 @@ def real_matrix(value: Any, name: str, square: bool = False) -> Array:
     return entries.re
 
 
-def phase_space_columns(value: Any, name: str) -> Array:
+def phase_space_columns(value: object, name: str) -> Array:
     matrix = real_matrix(value, name)
     if len(matrix) % 2:
         raise InputError(f"{name} must have two rows per mode, but it has {len(matrix)}")
     return matrix
 
 
-def real_number(value: Any, name: str) -> Real:
+def real_number(value: object, name: str) -> Real:
     with located(name):
         number = _LiteralScope().number(value)
     if number.im:
@@ -56,7 +59,7 @@ def real_number(value: Any, name: str) -> Real:
     return number.re
 
 
-def threshold_or(value: Any, default_digits: float) -> fmpq:
+def threshold_or(value: object, default_digits: float) -> fmpq:
     if value is None:
         return fmpq(1, 10) ** int(default_digits)
     return read_fraction(value, "threshold", None)
@@ -95,5 +98,5 @@ def converged(compute: Callable[[], tuple[Outcome, arb]], digits: int) -> Outcom
     )
 
 
-def step_precision(digits: int) -> Any:
+def step_precision(digits: int) -> AbstractContextManager[None]:
     return working_bits(bits_for(digits + _SPARE_DIGITS) + 40)

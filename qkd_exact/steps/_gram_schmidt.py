@@ -1,6 +1,6 @@
 """Gram–Schmidt, plain and in symplectic pairs."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb, arb_mat
@@ -8,7 +8,7 @@ from flint import arb, arb_mat
 from .._base import limits
 from .._base.errors import InputError, quote
 from .._base.layout import Array, Dimensions
-from .._base.numbers import ball_matrix, dot, entries_of, to_mpmath
+from .._base.numbers import Matrix, ball_matrix, dot, entries_of, to_mpmath
 from .._base.records import Certificate, RankDecision, rank_decision
 from .._certificate.norms import (
     norm,
@@ -34,11 +34,11 @@ from ._common import (
 
 
 class Basis(NamedTuple):
-    basis: Any
+    basis: Matrix
     certificate: Certificate
 
 
-def gram_schmidt(vectors: Any, digits: int = 50, threshold: Any = None) -> Basis:
+def gram_schmidt(vectors: object, digits: int = 50, threshold: object = None) -> Basis:
     """Orthonormalize the columns in their order.
 
     A column is left out if at most `threshold` of its length (10^−digits/2 by default) is new.
@@ -54,7 +54,7 @@ def gram_schmidt(vectors: Any, digits: int = 50, threshold: Any = None) -> Basis
 
 
 def symplectic_gram_schmidt(
-    vectors: Any, digits: int = 50, pairing: str = "canonical", threshold: Any = None
+    vectors: object, digits: int = 50, pairing: str = "canonical", threshold: object = None
 ) -> Basis:
     """The best-conditioned T with TᵀJT = J on the span of the columns, which must be symplectic.
 

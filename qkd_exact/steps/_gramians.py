@@ -1,12 +1,12 @@
 """The Gramians W_o(t, s) and W_c(t, s) of the paper's section 3."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from flint import arb
+from flint import arb, arb_mat
 
 from .._base import limits
 from .._base.layout import Array, sharp, times_j
-from .._base.numbers import dot, entries_of, to_mpf, to_mpmath
+from .._base.numbers import Matrix, Number, dot, entries_of, to_mpf, to_mpmath
 from .._base.records import Certificate
 from .._certificate.norms import norm, norm_below, ratio
 from .._model.system import System, checked_system, data_of, frame_of
@@ -20,12 +20,14 @@ from ._common import certificate, converged, real_number, returned
 class Gramian(NamedTuple):
     """`horizon` is s − t."""
 
-    W: Any
-    horizon: Any
+    W: Matrix
+    horizon: Number
     certificate: Certificate
 
 
-def observability_gramian(system: System, t: Any = 0, s: Any = None, digits: int = 50) -> Gramian:
+def observability_gramian(
+    system: System, t: object = 0, s: object = None, digits: int = 50
+) -> Gramian:
     """W_o(t, s) = ∫ₜˢ e^(Fᵀ(τ−t)) CᵀC e^(F(τ−t)) dτ, with F = JH.
 
     Without `s`, s − t is the power of two nearest to the system's fastest time scale. The bound
@@ -35,14 +37,16 @@ def observability_gramian(system: System, t: Any = 0, s: Any = None, digits: int
     return _gramian(times_j(H), C, frame_of(system).units, interval(system, t, s), digits)
 
 
-def controllability_gramian(system: System, t: Any = 0, s: Any = None, digits: int = 50) -> Gramian:
+def controllability_gramian(
+    system: System, t: object = 0, s: object = None, digits: int = 50
+) -> Gramian:
     """W_c(t, s) = ∫ₜˢ e^(F(t−τ)) BBᵀ e^(Fᵀ(t−τ)) dτ. See `observability_gramian`."""
     H, C, D = data_of(checked_system(system)).exact
     B = -product(sharp(C), D)
     return _gramian(-times_j(H).T, B.T, -frame_of(system).units, interval(system, t, s), digits)
 
 
-def interval(system: System, t: Any, s: Any) -> Real:
+def interval(system: System, t: object, s: object) -> Real:
     start = real_number(t, "t")
     return frame_of(system).clock if s is None else real_number(s, "s") - start
 
@@ -50,7 +54,7 @@ def interval(system: System, t: Any, s: Any) -> Real:
 def _gramian(F: Array, C: Array, units: Array, horizon: Real, digits: int) -> Gramian:
     digits = limits.checked_digits(digits)
 
-    def compute() -> tuple[Any, arb]:
+    def compute() -> tuple[tuple[arb_mat, arb, dict[str, arb]], arb]:
         length, similarity = ball(horizon), units - units[:, None]
         drift, output = to_balls(F), to_balls(C)
         balanced = shifted(drift, similarity)

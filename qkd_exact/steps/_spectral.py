@@ -1,13 +1,13 @@
 """The SVD with its rank decision, and the symmetric eigenproblem."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb, arb_mat
 
 from .._base import limits
 from .._base.errors import InputError
-from .._base.numbers import dot, entries_of, to_mpf, to_mpmath
+from .._base.numbers import Matrix, Number, dot, entries_of, to_mpf, to_mpmath
 from .._base.records import Certificate
 from .._certificate.norms import norm, norm_below, orthogonal_defect, ratio
 from .._numerics import eigen
@@ -19,20 +19,20 @@ from ._common import certificate, real_matrix, returned, split_at, step_precisio
 class SVD(NamedTuple):
     """M = U diag(values) Vᵀ. U1 and U2 are the first `rank` columns of U, and the rest."""
 
-    U: Any
-    values: tuple[Any, ...]
-    V: Any
+    U: Matrix
+    values: tuple[Number, ...]
+    V: Matrix
     rank: int
-    U1: Any
-    U2: Any
+    U1: Matrix
+    U2: Matrix
     certificate: Certificate
 
 
 class Eigen(NamedTuple):
     """Ascending eigenvalues, and orthonormal eigenvectors as columns."""
 
-    values: tuple[Any, ...]
-    vectors: Any
+    values: tuple[Number, ...]
+    vectors: Matrix
     certificate: Certificate
 
 
@@ -47,11 +47,11 @@ def _reconstruction_error(M: arb_mat, U: arb_mat, values: list[arb], V: arb_mat)
     return ratio(norm(residual), norm_below(whole))
 
 
-def svd(M: Any, digits: int = 50, threshold: Any = None) -> SVD:
+def svd(M: object, digits: int = 50, threshold: object = None, *, relative: bool = False) -> SVD:
     """The singular values above `threshold` give the rank.
 
-    The default threshold is max(rows, columns)·10^−digits·σ₁; a given one is absolute. The
-    certificate's decision has the values on both sides of it.
+    The default threshold is max(rows, columns)·10^−digits·σ₁; a given one is absolute, or a
+    share of σ₁ with `relative`. The certificate's decision has the values on both sides of it.
     """
     digits = limits.checked_digits(digits)
     exact, given = real_matrix(M, "M"), threshold_or(threshold, digits)
@@ -59,7 +59,8 @@ def svd(M: Any, digits: int = 50, threshold: Any = None) -> SVD:
         matrix = to_balls(exact)
         U, values, V = eigen.singular_decomposition(matrix)
         U, values, V = returned(U, digits), _returned_values(values, digits), returned(V, digits)
-        scale = max(exact.shape) * max(values, default=0) if threshold is None else 1
+        largest = max(values, default=0)
+        scale = max(exact.shape) * largest if threshold is None else largest if relative else 1
         decision = split_at("singular values", values, (arb(given) * scale).mid())
         bounds = {
             "reconstruction": _reconstruction_error(matrix, U, values, V),
@@ -72,7 +73,7 @@ def svd(M: Any, digits: int = 50, threshold: Any = None) -> SVD:
     return SVD(to_mpmath(U), tuple(map(to_mpf, values)), to_mpmath(V), rank, U1, U2, evidence)
 
 
-def symmetric_eigen(M: Any, digits: int = 50) -> Eigen:
+def symmetric_eigen(M: object, digits: int = 50) -> Eigen:
     """M = V diag(values) Vᵀ. M must be symmetric to half of `digits`."""
     digits = limits.checked_digits(digits)
     exact = real_matrix(M, "M", square=True)

@@ -1,6 +1,6 @@
 """The four Kalman subspaces from U1 and U2: in general, and as the paper defines them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb, arb_mat
@@ -9,11 +9,21 @@ from .._base import limits
 from .._base.errors import InputError, UndecidedError
 from .._base.layout import BLOCKS, Array
 from .._base.layout import times_j as entries_times_j
-from .._base.numbers import ball_matrix, dot, entries_of, to_mpmath
+from .._base.numbers import Matrix, ball_matrix, dot, entries_of, to_mpmath
 from .._base.records import Certificate, RankDecision
 from .._certificate.norms import norm, orthogonal_defect
 from .._numerics.cholesky import canonical_basis
-from .._numerics.dense import columns, identity, multiply, outer, side_by_side, times_j, turned
+from .._numerics.dense import (
+    columns,
+    from_mpmath,
+    gram,
+    identity,
+    multiply,
+    outer,
+    side_by_side,
+    times_j,
+    turned,
+)
 from .._numerics.eigen import singular_decomposition
 from .._scalars.matrices import to_balls
 from ._common import (
@@ -30,14 +40,14 @@ from ._gram_schmidt import Basis
 class Subspaces(NamedTuple):
     """Orthonormal bases of R_cō, R_c̄o, R_co and R_c̄ō."""
 
-    conjugate: Any
-    qnd: Any
-    co: Any
-    df: Any
+    conjugate: Matrix
+    qnd: Matrix
+    co: Matrix
+    df: Matrix
     certificate: Certificate
 
 
-def _read_bases(U1: Any, U2: Any) -> tuple[Array, Array]:
+def _read_bases(U1: object, U2: object) -> tuple[Array, Array]:
     first, second = phase_space_columns(U1, "U1"), phase_space_columns(U2, "U2")
     size = max(len(first), len(second))
     first, second = (x if x.size else x.reshape(size, 0) for x in (first, second))
@@ -63,7 +73,16 @@ def _canonical(basis: arb_mat, digits: int) -> arb_mat:
     return returned(canonical_basis(outer(basis), basis.ncols()), digits)
 
 
-def kalman_subspaces(U1: Any, U2: Any, digits: int = 50, threshold: Any = None) -> Subspaces:
+def pairing_square(U1: Matrix, digits: int) -> Matrix:
+    """KᵀK for K = U1ᵀJU1: the symmetric form of the eigenproblem of (JU1U1ᵀ)²."""
+    with step_precision(digits):
+        U = from_mpmath(U1)
+        return to_mpmath(gram(multiply(U.transpose(), times_j(U))))
+
+
+def kalman_subspaces(
+    U1: object, U2: object, digits: int = 50, threshold: object = None
+) -> Subspaces:
     """The subspaces that exist for every system, from orthonormal bases of Im W_o and Ker W_o.
 
     R_c̄o is U1·Ker K for K = U1ᵀJU1, whose singular values c are the roots of the eigenvalues of
@@ -74,17 +93,17 @@ def kalman_subspaces(U1: Any, U2: Any, digits: int = 50, threshold: Any = None) 
     exact, given = _read_bases(U1, U2), threshold_or(threshold, digits / 2)
     with step_precision(digits):
         level = arb(given).mid()
-        U1, U2 = _orthogonal_balls(*exact, level)
-        kernel, decision = _kernel(multiply(U1.transpose(), times_j(U1)), "pairing", level)
+        seen, hidden = _orthogonal_balls(*exact, level)
+        kernel, decision = _kernel(multiply(seen.transpose(), times_j(seen)), "pairing", level)
         count = kernel.ncols()
-        if decision.rank % 2 or count > U2.ncols():
+        if decision.rank % 2 or count > hidden.ncols():
             raise UndecidedError("the threshold splits a pair of equal singular values of K")
-        qnd = _canonical(multiply(U1, kernel), digits)
+        qnd = _canonical(multiply(seen, kernel), digits)
         on_conjugate = turned(outer(qnd))
-        co = returned(canonical_basis(turned(outer(U1)) - on_conjugate, decision.rank), digits)
-        df = returned(canonical_basis(outer(U2) - on_conjugate, U2.ncols() - count), digits)
+        co = returned(canonical_basis(turned(outer(seen)) - on_conjugate, decision.rank), digits)
+        df = returned(canonical_basis(outer(hidden) - on_conjugate, hidden.ncols() - count), digits)
         bases = dict(zip(BLOCKS, (times_j(qnd), qnd, co, df), strict=True))
-        first, second = entries_of(U1), entries_of(U2)
+        first, second = entries_of(seen), entries_of(hidden)
         excluded = {
             "conjugate": (first, entries_times_j(second)),
             "qnd": (second, entries_times_j(first)),
@@ -101,7 +120,9 @@ def _membership(basis: arb_mat, excluded: tuple[Array, ...]) -> arb:
     return norm(dot(np.hstack(excluded).T, entries)) + orthogonal_defect(entries)
 
 
-def paper_subspaces(U1: Any, U2: Any, digits: int = 50, threshold: Any = None) -> Subspaces:
+def paper_subspaces(
+    U1: object, U2: object, digits: int = 50, threshold: object = None
+) -> Subspaces:
     """The four kernels of Theorem 5.1, such as R_cō = Ker(I + JU1U1ᵀJU2U2ᵀ), literally.
 
     They span the whole space only when an orthogonal T exists. Singular values up to `threshold`
@@ -122,7 +143,7 @@ def paper_subspaces(U1: Any, U2: Any, digits: int = 50, threshold: Any = None) -
     return Subspaces(conjugate, qnd, co, df, certificate(bounds, (x[2] for x in found.values())))
 
 
-def conjugate_subspace(U1: Any, U2: Any, digits: int = 50, threshold: Any = None) -> Basis:
+def conjugate_subspace(U1: object, U2: object, digits: int = 50, threshold: object = None) -> Basis:
     """R_cō by Corollary 5.3: the solutions of x = U2U2ᵀx = JᵀU1U1ᵀJx."""
     digits = limits.checked_digits(digits)
     exact, given = _read_bases(U1, U2), threshold_or(threshold, digits / 2)

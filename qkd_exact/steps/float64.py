@@ -4,7 +4,6 @@
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -33,7 +32,7 @@ def _share(residual: Array, scale: float) -> float:
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def exponential(M: Any, t: Any = 1) -> Exponential:
+def exponential(M: object, t: object = 1) -> Exponential:
     """e^(Mt). "squaring" compares it with the square of e^(Mt/2)."""
     from scipy.linalg import expm
 
@@ -43,12 +42,12 @@ def exponential(M: Any, t: Any = 1) -> Exponential:
     return Exponential(E, Certificate(bounds, rigorous=False))
 
 
-def observability_gramian(system: System, t: Any = 0, s: Any = None) -> Gramian:
+def observability_gramian(system: System, t: object = 0, s: object = None) -> Gramian:
     H, C, _ = data_of(checked_system(system)).floats
     return _gramian(times_j(H), C, frame_of(system).units, to_float(interval(system, t, s)))
 
 
-def controllability_gramian(system: System, t: Any = 0, s: Any = None) -> Gramian:
+def controllability_gramian(system: System, t: object = 0, s: object = None) -> Gramian:
     H, C, D = data_of(checked_system(system)).floats
     B = -sharp(C) @ D
     return _gramian(-times_j(H).T, B.T, -frame_of(system).units, to_float(interval(system, t, s)))
@@ -76,7 +75,7 @@ def _gramian(F: Array, C: Array, units: Array, horizon: float) -> Gramian:
     return Gramian(W, horizon, Certificate(bounds, rigorous=False))
 
 
-def svd(M: Any, threshold: Any = None) -> SVD:
+def svd(M: object, threshold: object = None) -> SVD:
     """The default threshold is max(rows, columns)·2^−52·σ₁; a given one is absolute."""
     matrix = _finite(to_floats(real_matrix(M, "M")))
     U, values, right = np.linalg.svd(matrix)
