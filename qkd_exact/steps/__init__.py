@@ -8,6 +8,8 @@ from . import float64
 from ._exponential import Exponential, exponential
 from ._gram_schmidt import Basis, gram_schmidt, symplectic_gram_schmidt
 from ._gramians import Gramian, controllability_gramian, observability_gramian
+from ._intersection import intersection
+from ._krylov import Krylov, controllability_matrix, observability_matrix
 from ._spectral import SVD, Eigen, svd, symmetric_eigen
 from ._subspaces import Subspaces, conjugate_subspace, kalman_subspaces, paper_subspaces
 
@@ -17,14 +19,18 @@ __all__ = [
     "Eigen",
     "Exponential",
     "Gramian",
+    "Krylov",
     "Subspaces",
     "conjugate_subspace",
     "controllability_gramian",
+    "controllability_matrix",
     "exponential",
     "float64",
     "gram_schmidt",
+    "intersection",
     "kalman_subspaces",
     "observability_gramian",
+    "observability_matrix",
     "paper_subspaces",
     "svd",
     "symmetric_eigen",

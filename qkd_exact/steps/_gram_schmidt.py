@@ -47,9 +47,9 @@ def gram_schmidt(vectors: object, digits: int = 50, threshold: object = None) ->
     exact, given = real_matrix(vectors, "vectors"), threshold_or(threshold, digits / 2)
     with step_precision(2 * digits):
         matrix = to_balls(exact)
-        Q, decision = _orthonormal_columns(matrix, arb(given).mid())
+        Q, decision = orthonormal_columns(matrix, arb(given).mid())
         Q = returned(Q, digits)
-        bounds = {"orthogonal": orthogonal_defect(entries_of(Q)), "span": _span_defect(matrix, Q)}
+        bounds = {"orthogonal": orthogonal_defect(entries_of(Q)), "span": span_defect(matrix, Q)}
     return Basis(to_mpmath(Q), certificate(bounds, [decision]))
 
 
@@ -67,7 +67,7 @@ def symplectic_gram_schmidt(
     exact, given = phase_space_columns(vectors, "vectors"), threshold_or(threshold, digits / 2)
     with step_precision(3 * digits):
         matrix, level = to_balls(exact), arb(given).mid()
-        U, independence = _orthonormal_columns(matrix, level)
+        U, independence = orthonormal_columns(matrix, level)
         _, cosines, V = singular_decomposition(multiply(U.transpose(), times_j(U)))
         decision = split_at("pairing", cosines, level)
         if decision.rank < U.ncols() or decision.rank % 2:
@@ -81,11 +81,11 @@ def symplectic_gram_schmidt(
         # A squeezed pair needs more digits for the same residual.
         T = returned(T, digits if all(c > 0.01 for c in cosines) else 2 * digits)
         defect = symplectic_defect(entries_of(T), Dimensions(pairs, 0, 0))
-        bounds = {"symplectic": defect, "span": _span_defect(matrix, T)}
+        bounds = {"symplectic": defect, "span": span_defect(matrix, T)}
     return Basis(to_mpmath(T), certificate(bounds, [independence, decision]))
 
 
-def _orthonormal_columns(matrix: arb_mat, level: arb) -> tuple[arb_mat, RankDecision]:
+def orthonormal_columns(matrix: arb_mat, level: arb) -> tuple[arb_mat, RankDecision]:
     Q = arb_mat(matrix.nrows(), 0)
     kept: list[arb] = []
     dropped: list[arb] = []
@@ -104,7 +104,7 @@ def _orthonormal_columns(matrix: arb_mat, level: arb) -> tuple[arb_mat, RankDeci
     return Q, rank_decision("independence", len(kept), level, *sides)
 
 
-def _span_defect(vectors: arb_mat, basis: arb_mat) -> arb:
+def span_defect(vectors: arb_mat, basis: arb_mat) -> arb:
     given: Array = entries_of(vectors)
     columns = entries_of(basis)
     return ratio(norm(given - dot(columns, dot(pseudo_inverse(columns), given))), norm_below(given))

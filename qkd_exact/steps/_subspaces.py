@@ -63,13 +63,13 @@ def _orthogonal_balls(first: Array, second: Array, level: arb) -> tuple[arb_mat,
     return U1, U2
 
 
-def _kernel(matrix: arb_mat, name: str, level: arb) -> tuple[arb_mat, RankDecision]:
+def null_space(matrix: arb_mat, name: str, level: arb) -> tuple[arb_mat, RankDecision]:
     _, values, V = singular_decomposition(matrix)
     decision = split_at(name, values, level)
     return columns(V, slice(decision.rank, None)), decision
 
 
-def _canonical(basis: arb_mat, digits: int) -> arb_mat:
+def canonical_columns(basis: arb_mat, digits: int) -> arb_mat:
     return returned(canonical_basis(outer(basis), basis.ncols()), digits)
 
 
@@ -94,11 +94,11 @@ def kalman_subspaces(
     with step_precision(digits):
         level = arb(given).mid()
         seen, hidden = _orthogonal_balls(*exact, level)
-        kernel, decision = _kernel(multiply(seen.transpose(), times_j(seen)), "pairing", level)
+        kernel, decision = null_space(multiply(seen.transpose(), times_j(seen)), "pairing", level)
         count = kernel.ncols()
         if decision.rank % 2 or count > hidden.ncols():
             raise UndecidedError("the threshold splits a pair of equal singular values of K")
-        qnd = _canonical(multiply(seen, kernel), digits)
+        qnd = canonical_columns(multiply(seen, kernel), digits)
         on_conjugate = turned(outer(qnd))
         co = returned(canonical_basis(turned(outer(seen)) - on_conjugate, decision.rank), digits)
         df = returned(canonical_basis(outer(hidden) - on_conjugate, hidden.ncols() - count), digits)
@@ -160,6 +160,6 @@ def conjugate_subspace(U1: object, U2: object, digits: int = 50, threshold: obje
 def _certified_kernel(
     matrix: arb_mat, name: str, level: arb, digits: int
 ) -> tuple[arb_mat, arb, RankDecision]:
-    kernel, decision = _kernel(matrix, name, level)
-    basis = _canonical(kernel, digits)
+    kernel, decision = null_space(matrix, name, level)
+    basis = canonical_columns(kernel, digits)
     return basis, _membership(basis, (entries_of(matrix).T,)), decision
