@@ -1,4 +1,4 @@
-"""Seeded generators of exact, physically realizable systems whose structure is known."""
+"""Seeded generators of physically realizable systems whose structure is known."""
 
 from typing import NamedTuple
 
@@ -24,6 +24,9 @@ class Known(NamedTuple):
 
 
 def from_family(family: str, seed: int = 0) -> Known:
-    """A fresh system like those of the corpus. Its truth is planted or found by exact ranks."""
-    document, dimensions, orthogonal = draw(family, limits.whole_number(seed, "seed", 0, 2**128))
-    return Known(load(document), dimensions, orthogonal)
+    """A fresh system like those of the corpus. Its truth is planted or found by exact ranks.
+
+    The "float-" families give rounded data, with the truth of the model before rounding.
+    """
+    drawn = draw(family, limits.whole_number(seed, "seed", 0, 2**128))
+    return Known(load(drawn.document), drawn.dimensions, drawn.orthogonal)

@@ -3,7 +3,7 @@
 import random
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 from flint import arb
 
@@ -21,9 +21,9 @@ from .._numerics.modes import modes_by_visibility, real_span
 from .._solvers.precise import solve
 from .._solvers.solution import Solution
 from .families import FAMILIES
+from .models import Document
 from .planting import Planted
-
-REFERENCE_DIGITS = 40
+from .scripts import REFERENCE_DIGITS, Rounded
 
 # What float64 is expected to settle; docs/oracle.md gives the reasons.
 _LEAST_VISIBILITY = 1e-10
@@ -37,14 +37,15 @@ _BITS = 256
 class Case:
     """`document` is the system as matrices, and `model` as operators if it has that form.
 
+    In the "float-" families the document is rounded, and the truth is that of the model behind it.
     `T` and `condition_number` are decimal strings; `catches` names the mistake that it catches.
     """
 
     name: str
     family: str
     catches: str
-    document: dict[str, Any]
-    model: dict[str, Any] | None
+    document: Document
+    model: Document | None
     dimensions: Dimensions
     orthogonal: bool
     beyond_float64: bool
@@ -63,25 +64,39 @@ class Case:
         return f"<Case {self.name}: {self.dimensions}>"
 
 
-def check_family(family: Any) -> None:
+def check_family(family: object) -> None:
     if not isinstance(family, str) or family not in FAMILIES:
         hint = suggestion(str(family), FAMILIES) or f"; the families are {', '.join(FAMILIES)}"
         raise InputError(f"there is no family {quote(family)}{hint}")
 
 
-def draw(family: str, seed: int) -> tuple[dict[str, Any], Dimensions, bool]:
+class Drawn(NamedTuple):
     """A system document and its structure, from the planting or from exact ranks."""
+
+    document: Document
+    dimensions: Dimensions
+    orthogonal: bool
+
+
+def draw(family: str, seed: int) -> Drawn | Rounded:
     check_family(family)
     drawn = FAMILIES[family].draw(random.Random(f"{family} {seed}"))
+    if isinstance(drawn, Rounded):
+        return drawn
     if isinstance(drawn, Planted):
-        return drawn.system.to_dict(), drawn.dimensions, drawn.orthogonal
+        return Drawn(drawn.system.to_dict(), drawn.dimensions, drawn.orthogonal)
     proof = prove_structure(load(drawn))
     assert proof is not None, "the families hold few square roots"
-    return drawn, proof.dimensions, proof.orthogonal
+    return Drawn(drawn, proof.dimensions, proof.orthogonal)
 
 
 def make_case(family: str, seed: int) -> Case:
-    document, dimensions, orthogonal = draw(family, seed)
+    drawn, name, catches = draw(family, seed), f"{family}-{seed}", FAMILIES[family].catches
+    document, dimensions, orthogonal = drawn[:3]
+    if isinstance(drawn, Rounded):
+        return Case(
+            name, family, catches, document, None, dimensions, orthogonal, False, *drawn[3:]
+        )
     result = solve(load(document), REFERENCE_DIGITS)
     if (result.dimensions, result.orthogonal) != (dimensions, orthogonal):
         raise AssertionError(f"the reference is wrong on {family}, seed {seed}")
@@ -91,8 +106,7 @@ def make_case(family: str, seed: int) -> Case:
             for key in ("T", "condition")
         )
     model = document if "hamiltonian" in document else None
-    document = result.system.to_dict()
-    name, catches, beyond = f"{family}-{seed}", FAMILIES[family].catches, is_beyond_float64(result)
+    document, beyond = result.system.to_dict(), is_beyond_float64(result)
     return Case(
         name, family, catches, document, model, dimensions, orthogonal, beyond, condition[0][0], T
     )

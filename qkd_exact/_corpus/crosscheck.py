@@ -13,7 +13,7 @@ from .._base import limits
 from .._base.errors import InputError, UndecidedError
 from .._base.files import FilePath, check_writable, make_folder, write_atomically, writing
 from .._files.systems import load
-from .cases import Case, draw
+from .cases import Case, Drawn, draw
 from .comparison import compare_paths
 from .corpus_files import cases
 from .families import FAMILIES
@@ -113,17 +113,11 @@ def _check(batch: list[Case | _Fresh]) -> _Checked:
     checked: _Checked = []
     for task in batch:
         start = time.perf_counter()
-        if isinstance(task, Case):
-            document, dimensions, orthogonal, T = (
-                task.document,
-                task.dimensions,
-                task.orthogonal,
-                task.T,
-            )
-        else:
-            (document, dimensions, orthogonal), T = draw(task.family, task.seed), None
+        document = None
         try:
-            result, detail = compare_paths(load(document), dimensions, orthogonal, T)
+            drawn = task if isinstance(task, Case) else draw(task.family, task.seed)
+            document, T = drawn.document, None if isinstance(drawn, Drawn) else drawn.T
+            result, detail = compare_paths(load(document), drawn.dimensions, drawn.orthogonal, T)
         except UndecidedError as error:
             result, detail = "undecided", str(error)
         except Exception as error:  # A crash must not end the campaign, nor pass unnoticed.
@@ -132,7 +126,7 @@ def _check(batch: list[Case | _Fresh]) -> _Checked:
         outcome = Outcome(
             task.name, task.family, result, detail, beyond, time.perf_counter() - start
         )
-        checked.append((outcome, json.dumps(document) if result == "wrong" else None))
+        checked.append((outcome, json.dumps(document) if document and result == "wrong" else None))
     return checked
 
 

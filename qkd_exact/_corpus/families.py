@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from .._base.layout import Dimensions, block_slices
-from . import models
+from . import float_models, models
 from .models import Document
 from .planting import Planted, choice, hide, integer, kalman_form, planted
+from .scripts import Rounded
 
 
 class Family(NamedTuple):
-    """`draw` gives a planted system, or a document whose structure exact ranks must find."""
+    """`draw` gives a system with its structure, or a document whose structure exact ranks find."""
 
-    draw: Callable[[random.Random], Planted | Document]
+    draw: Callable[[random.Random], Planted | Rounded | Document]
     catches: str
 
 
@@ -110,4 +111,16 @@ FAMILIES = {
     "bogoliubov": Family(models.bogoliubov, "Taking a nearly balanced coupling for a QND one."),
     "empty-blocks": Family(_empty_blocks, "Failing on a block of size zero, H = 0 or no channel."),
     "physical": Family(models.physical, "Sign and ordering errors that generic data hides."),
+    "float-units": Family(float_models.units, "A norm taken in the user's units."),
+    "float-frames": Family(float_models.frames, "Believing the rounding that a carrier leaves."),
+    "float-lattices": Family(
+        float_models.lattices, "Missing a degeneracy that rounding has split."
+    ),
+    "float-waveguide": Family(
+        float_models.waveguide, "Scaling up a term that is nothing but rounding."
+    ),
+    "float-optomechanics": Family(
+        float_models.optomechanics, "Losing slow mechanics beside a fast cavity."
+    ),
+    "float-bases": Family(float_models.bases, "Relying on the sparsity of the site basis."),
 }

@@ -1,3 +1,4 @@
+import hashlib
 import json
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -35,6 +36,12 @@ def test_each_file_is_valid_and_regenerates_byte_for_byte(family):
     assert family_text(family).encode() == content
 
 
+def test_released_cases_keep_their_content():
+    """The digest is that of the files of the first release."""
+    files = b"".join((FOLDER / f"{family}.json").read_bytes() for family in FAMILIES[:14])
+    assert hashlib.sha256(files).hexdigest()[:32] == "293d256abf59958904f4af5cf2f5379e"
+
+
 def test_the_schema_refuses_a_damaged_case():
     document = json.loads((FOLDER / "physical.json").read_bytes())
     document["cases"][0]["system"]["H"][0][0] = "pi"
@@ -43,7 +50,8 @@ def test_the_schema_refuses_a_damaged_case():
 
 
 def test_the_stored_structure_holds_by_independent_ranks():
-    rational = [x for x in corpus.cases(max_modes=4) if "sqrt" not in str(x.document)]
+    exact = [x for x in corpus.cases(max_modes=4) if "precision" not in x.document]
+    rational = [x for x in exact if "sqrt" not in str(x.document)]
     assert len(rational) > 300
     for case in rational:
         assert structure_by_fractions(case.document) == (case.dimensions, case.orthogonal), case
