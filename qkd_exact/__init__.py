@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ._judge.verify import verify, verify_answer
     from ._judge.verify_steps import verify_gramian, verify_subspace
     from ._model.system import System
-    from ._result.decompose import decompose, decompose_float64
+    from ._result.decompose import decompose, decompose_float64, structure
     from ._result.decomposition import Decomposition, load_result
 
 __version__ = "0.1.0"
@@ -32,6 +32,7 @@ __all__ = [
     "decompose_float64",
     "load",
     "load_result",
+    "structure",
     "verify",
     "verify_answer",
     "verify_gramian",
