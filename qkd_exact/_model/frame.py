@@ -8,11 +8,13 @@ from flint import arb, fmpq
 from .._base.layout import Array, times_j
 from .._base.numbers import mapped, times_powers
 from .._base.precision import working_bits
-from .._scalars.reals import ball
+from .._scalars.reals import Real, ball
+from .._scalars.rounding import MARGIN
 from .data import Data, log_allowance
 from .units import balancing_exponents
 
 _CARRIER_BITS = 3
+_FLOAT_RANGE = 900
 
 
 class BalancedFrame:
@@ -43,7 +45,32 @@ class BalancedFrame:
     @property
     def damped(self) -> bool:
         """Whether a change of H is measured against ‖H‖ + ‖C‖², and not against ‖H‖ alone."""
-        return self.data.h_from_drift
+        return self.data.h_from_drift or self.damping > 0
+
+    @cached_property
+    def damping(self) -> float:
+        """The share of ‖C‖² whose rounding may be in H and hide or light up a mode; often 0.
+
+        H is known only through A in state-space data. And emitters on a shared line get their H
+        from the same sums as their damping, so that it can be nothing but rounding.
+        """
+        data = self.data
+        if data.h_from_drift or data.precision is None or not data.channels or not data.modes:
+            return float(data.h_from_drift)
+        log_c = data.logs[1] + self.units
+        peak, largest = log_c.max(), self.hamiltonian_logs.max()
+        if not largest < 2 * peak + np.log2(log_c.size) or not abs(peak) < _FLOAT_RANGE:
+            return 0.0
+        C = self.output(data.floats.C) * 2**-peak
+        squares, gram = np.square(C).sum(axis=0), C @ C.T
+        # A change of H in the directions that C sees leaves the hidden modes alone.
+        _, values, rows = np.linalg.svd(C, full_matrices=False)
+        unseen = 1 - np.square(rows[values > 1e-8 * values[0]]).sum(axis=0)
+        shared = np.sqrt(squares.sum() * (squares @ np.where(unseen > 1e-12, unseen, 0)))
+        # ‖C♯C‖ is the damping itself: a measurement of q alone has none.
+        rate = min(shared, np.sqrt(abs(np.sum(times_j(gram) * times_j(gram.T).T))))
+        size = np.linalg.norm(np.exp2(self.hamiltonian_logs - 2 * peak))
+        return float(rate / squares.sum()) if rate > size else 0.0
 
     @cached_property
     def clock(self) -> fmpq:
@@ -67,7 +94,7 @@ class BalancedFrame:
             )
         with np.errstate(over="ignore", invalid="ignore"):
             H, C = self.hamiltonian(data.floats.H), self.output(data.floats.C)
-            return all(_commutes_within(x, 2**noise) for x in (H, C))
+            return all(_commutes_within(x, 2**noise / MARGIN) for x in (H, C))
 
     @cached_property
     def carrier(self) -> fmpq:
@@ -75,12 +102,12 @@ class BalancedFrame:
 
         H − carrier·I, in balanced units, has the same hidden modes. It is 0 for other systems.
         """
-        if not self.data.modes or not self.passive:
+        if not self.data.modes:
             return fmpq(0)
         rest = self.hamiltonian_logs
         largest = rest.max()
         np.fill_diagonal(rest, -np.inf)
-        if not rest.max() < largest - _CARRIER_BITS:
+        if not rest.max() < largest - _CARRIER_BITS or not self.passive:
             return fmpq(0)
         with working_bits(128):
             diagonal = np.diagonal(
@@ -95,6 +122,12 @@ class BalancedFrame:
             if isinstance(diagonal[0], fmpq):
                 return diagonal[0] * fmpq(4) ** int(self.units[0])
             return first.mid().fmpq()
+
+    @property
+    def detunings(self) -> list[Real]:
+        """The exact diagonal of H − carrier·I in balanced units."""
+        diagonal = zip(np.diagonal(self.data.exact.H), self.units.tolist(), strict=True)
+        return [x * fmpq(4) ** unit - self.carrier for x, unit in diagonal]
 
     @property
     def hamiltonian_logs(self) -> Array:

@@ -34,3 +34,62 @@ def test_rounded_data_is_passive_to_its_rounding(squeezing, carrier):
         C_minus=[[1, 0]],
     )
     assert float(frame_of(system).carrier) == carrier
+
+
+def balanced(system):
+    frame, given = frame_of(system), system.to_numpy()
+    return frame.hamiltonian(given.H), frame.output(given.C)
+
+
+@pytest.mark.parametrize("unit", ["1e-15", "1e-5", "1e15"])
+@pytest.mark.parametrize(
+    ("hamiltonian", "coupling"),
+    [
+        ("0", "q1 + x*q2"),
+        ("x*q1*q2 + dag(a1)*a1", "a1"),
+        ("x*q1*p2 + x*p2*q3 + q3*q4/x", "a1"),
+        ("p1^2/x^2 + p2^2", "x*q1 + q2"),
+        ("p1^2/x^2", "x*q1 + i*p1/x"),
+    ],
+)
+def test_no_unit_leaves_an_entry_faint(hamiltonian, coupling, unit):
+    H, C = balanced(qk.System.from_operators(hamiltonian, [coupling], {"x": unit}))
+    rates = np.abs(np.r_[H[H != 0], C[C != 0] ** 2])
+    assert rates.max() < 100 * rates.min()
+
+
+def test_squeezing_along_a_chain_is_undone():
+    bonds = np.eye(15, k=1)
+    system = qk.System.from_doubled_up(
+        Omega_minus=1j * np.pi * (bonds.T - bonds),
+        Omega_plus=0.9j * np.pi * (bonds + bonds.T),
+        C_minus=np.eye(15)[[7]],
+    )
+    # Each bond amplifies by √19.
+    squeezing = np.abs(np.arange(15) - 7) * np.log2(19) / 2
+    assert np.abs(np.abs(frame_of(system).units[:15]) - squeezing).max() < 0.51
+
+
+@pytest.mark.parametrize(
+    ("coupling", "damped"),
+    [
+        ([1, 1, 0, 0, 0, 0, 1, 1], True),
+        ([1, 0, 0, 0, 0, 0, 1, 0], False),
+        ([1, 1] + [0] * 6, False),
+    ],
+    ids=["shared line", "one lossy mode", "position meter"],
+)
+def test_only_a_shared_damping_counts_against_h(coupling, damped):
+    C = 1e3 * np.reshape(coupling, (2, 4))
+    assert frame_of(qk.System.from_matrices(np.pi * np.eye(4), C)).damped == damped
+    assert not frame_of(qk.System.from_matrices(np.eye(4), C)).damped
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_units_of_a_resonant_chain_are_found(seed):
+    """Squeezing every other site leaves its H alone, so that no mode shows its unit by itself."""
+    bonds, exponents = np.pi * np.eye(6, k=1), np.random.default_rng(seed).integers(-50, 50, 6)
+    units = np.exp2(np.r_[exponents, -exponents])
+    H, C = np.kron(np.eye(2), bonds + bonds.T), np.kron(np.eye(2), np.eye(6)[[2]])
+    frame = frame_of(qk.System.from_matrices(H * units * units[:, None], C * units))
+    assert frame.units[:6].tolist() == (-exponents).tolist()
