@@ -9,10 +9,9 @@ from .._base.errors import UndecidedError
 from .._base.layout import Array, times_j
 from .._model.data import Data
 from .._model.frame import BalancedFrame
+from .._scalars.matrices import to_float
 
 _LARGEST_EXPONENT = 900
-# Coordinates that reach the output through links this strong need no closer look.
-_STRONG_PATH = 2.0**-10
 
 
 def norm(matrix: Array) -> float:
@@ -58,47 +57,28 @@ class Dynamics(NamedTuple):
         change = math.sqrt(max(2 * norm(Y) ** 2 - norm(form) ** 2, 0))
         return max(change, self.output_error(X))
 
-    def by_paths(self, floor: float) -> tuple["Dynamics", Array] | None:
-        """The pair in coordinates y = d·x, where d is each one's strongest path to the output.
 
-        A chain of weak links is far from hidden there. Entries up to `floor` are left out as
-        noise. None if the view would be much the same.
-        """
-        links, reach = np.abs(self.F), np.abs(self.C).max(axis=0, initial=0)
-        if reach.min() > _STRONG_PATH or not links.any():
-            return None
-        links[links <= floor] = 0
-        reach[reach <= floor] = 0
-        links /= max(links.max(), 1e-300)
-        while True:
-            further = np.maximum(reach, (links * reach[:, None]).max(axis=0))
-            if further.min() > _STRONG_PATH or not further.any():
-                return None
-            if (further == reach).all():
-                break
-            reach = further
-        weakest = reach[reach > 0].min()
-        if weakest > _STRONG_PATH:
-            return None
-        scales = np.exp2(np.rint(np.log2(np.maximum(reach, max(weakest, 1e-290)))))
-        F = np.where(links > 0, self.F, 0) * (scales[:, None] / scales)
-        C = np.where(np.abs(self.C) > floor, self.C, 0) / scales
-        return Dynamics(F / max(norm(F), 1e-300), C), scales
+def balanced_dynamics(
+    frame: BalancedFrame, channel_floor: float, rotating: bool = False
+) -> Dynamics:
+    """A channel weaker than `channel_floor` times all of C is noise, and stays that small.
 
-
-def balanced_dynamics(frame: BalancedFrame, channel_floor: float) -> Dynamics:
-    """A channel weaker than `channel_floor` times all of C is noise, and stays that small."""
+    With `rotating`, exact data has its carrier taken out before it is rounded.
+    """
     if not in_range(frame.data):
         raise UndecidedError("the data is outside the range of float64")
     H, C, _ = frame.data.floats
     if (units := frame.units).any():
         H, C = np.ldexp(H, units + units[:, None]), np.ldexp(C, units)
+    if rotating and frame.carrier:
+        H = H.copy()
+        np.fill_diagonal(H, [to_float(x) for x in frame.detunings])
     by_channel = C.reshape(2, len(C) // 2, len(H))
     peaks = np.abs(by_channel).max(axis=(0, 2), initial=1e-300)
     sizes = peaks * np.sqrt(np.square(by_channel / peaks[:, None]).sum((0, 2)))
     total = math.hypot(*sizes.tolist())
     sizes[sizes <= channel_floor * total] = total or 1
-    rate = safe_norm(H) + (total * total if frame.damped else 0)
+    rate = safe_norm(H) + frame.damping * total * total
     return Dynamics(times_j(H) / (rate or 1), (by_channel / sizes[:, None]).reshape(C.shape), rate)
 
 

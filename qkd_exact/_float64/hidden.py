@@ -1,60 +1,73 @@
 """The largest subspace that a change within the tolerance hides from the output."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.linalg import qr
 
 from .._base.errors import UndecidedError
 from .._base.layout import Array
 from .._base.records import RankDecision
+from .._model.tolerance import Tolerance
 from .dynamics import Dynamics
+from .links import end_by_interference, path_scales, scaled_view
 from .modes import least_visible_mode
-from .records import Levels
+from .passive import is_passive, passive_hidden
+from .records import Hidden, Levels
 from .refinement import complement, refined
 from .spectrum import Spectrum
 
 _INJECTIONS = 3
+_INDEPENDENT = 1e-3
 
 
-class Hidden(NamedTuple):
-    basis: Array
-    decision: RankDecision
-    spectrum: Array
-
-
-def hidden_subspace(dynamics: Dynamics, levels: Levels, noise: float) -> Hidden:
-    """An orthonormal basis of N. Entries above `noise` are believed, however weak."""
+def hidden_subspace(dynamics: Dynamics, tolerance: Tolerance) -> Hidden:
+    """An orthonormal basis of N."""
+    found: Hidden | UndecidedError
     try:
-        found: Hidden | UndecidedError = _search(dynamics, levels)
+        if is_passive(dynamics, float(tolerance)):
+            found = passive_hidden(dynamics, tolerance)
+        else:
+            found = _search(dynamics, Levels.of(tolerance))
     except UndecidedError as error:
         found = error
     if isinstance(found, UndecidedError) or found.basis.size:
-        closer = _through_weak_links(dynamics, levels, noise, found)
-        found = found if closer is None else closer
+        found = _through_weak_links(dynamics, tolerance, found)
     if isinstance(found, UndecidedError):
         raise found
     return found
 
 
 def _through_weak_links(
-    dynamics: Dynamics, levels: Levels, noise: float, first: Hidden | UndecidedError
-) -> Hidden | None:
+    dynamics: Dynamics, tolerance: Tolerance, first: Hidden | UndecidedError
+) -> Hidden | UndecidedError:
     """A smaller N, if modes looked hidden only because rates of very different size meet."""
-    view = dynamics.by_paths(noise)
-    if view is None:
-        return None
+    levels, noisy = Levels.of(tolerance), tolerance.noisy
+    scales = path_scales(dynamics, levels, noisy)
+    if scales is None:
+        return first
+    if isinstance(first, Hidden):
+        modes = _eigenvectors(dynamics, first.basis) if first.modes is None else first.modes
+        if modes is not None and end_by_interference(dynamics, modes, levels, noisy):
+            return first
     try:
-        second = _search(view[0], levels)
+        second = _search(scaled_view(dynamics, scales), levels)
     except UndecidedError:
-        return None
-    if isinstance(first, Hidden) and second.basis.shape[1] >= first.basis.shape[1]:
-        return None
+        return first
+    count = second.basis.shape[1]
+    if isinstance(first, Hidden) and count >= first.basis.shape[1]:
+        return first
     cleaned = np.where(np.abs(second.basis) > levels.tolerance, second.basis, 0)
-    basis, residual = _settled(dynamics, graded_basis(cleaned / view[1][:, None]), levels)
-    if residual > levels.tolerance:
-        raise levels.too_close("a weakly linked mode is hidden", residual)
-    return second._replace(basis=basis)
+    basis, residual = _settled(dynamics, graded_basis(cleaned / scales[:, None]), levels)
+    if residual <= levels.tolerance:
+        return second._replace(basis=basis)
+    if not count % 2 and is_passive(dynamics, levels.tolerance):
+        return second._replace(basis=passive_hidden(dynamics, tolerance, count // 2).basis)
+    raise levels.too_close("a weakly linked mode is hidden", residual)
+
+
+def _eigenvectors(dynamics: Dynamics, X: Array) -> Array | None:
+    """The eigenvectors in span X, if they span it."""
+    vectors = np.linalg.eig(X.T @ dynamics.F @ X)[1]
+    return X @ vectors if np.linalg.svd(vectors, compute_uv=False)[-1] > _INDEPENDENT else None
 
 
 def graded_basis(vectors: Array) -> Array:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from .._base.errors import UndecidedError
 from .._base.layout import Array, Dimensions
 from .._base.records import RankDecision
+from .._model.tolerance import Tolerance
 
 UNIT_ROUNDOFF = 2.0**-53
 # The most by which a returned T may miss TᵀJT = J̄.
@@ -16,6 +17,10 @@ class Levels(NamedTuple):
 
     tolerance: float
     clear: float
+
+    @classmethod
+    def of(cls, tolerance: Tolerance) -> "Levels":
+        return cls(float(tolerance), float(tolerance) * tolerance.margin)
 
     @property
     def doubtful(self) -> float:
@@ -41,6 +46,15 @@ class Levels(NamedTuple):
         if orthogonal:
             return RankDecision("overlap", 0, max(sine, self.tolerance), None, sine)
         return RankDecision("overlap", 1, self.tolerance, sine, None)
+
+
+class Hidden(NamedTuple):
+    """An orthonormal basis of N, and the eigenvectors in it where the search has them."""
+
+    basis: Array
+    decision: RankDecision
+    spectrum: Array
+    modes: Array | None = None
 
 
 class Structure(NamedTuple):

@@ -20,8 +20,8 @@ def find_structure(frame: BalancedFrame, tolerance: Tolerance) -> Structure:
     if not frame.data.modes:
         empty = np.zeros((0, 0))
         return Structure(Dimensions(0, 0, 0), True, empty, empty, 1, 0, 1, (), np.zeros(0))
-    levels = Levels(float(tolerance), float(tolerance) * tolerance.margin)
-    dynamics = balanced_dynamics(frame, levels.tolerance * tolerance.noisy)
+    levels = Levels.of(tolerance)
+    dynamics = balanced_dynamics(frame, levels.tolerance * tolerance.noisy, not tolerance.noisy)
     try:
         found = _in_balanced_units(dynamics, levels, tolerance)
         if found.dimensions.co < frame.data.modes and frame.units.any():
@@ -32,7 +32,7 @@ def find_structure(frame: BalancedFrame, tolerance: Tolerance) -> Structure:
 
 
 def _in_balanced_units(dynamics: Dynamics, levels: Levels, tolerance: Tolerance) -> Structure:
-    hidden = hidden_subspace(dynamics, levels, levels.clear * tolerance.noisy)
+    hidden = hidden_subspace(dynamics, tolerance)
     leeway = levels.uncertain(hidden.decision.kept)
     X, qnd, pairing = _commuting_part(dynamics, hidden.basis, levels, leeway)
     df = (X.shape[1] - qnd) // 2

@@ -1,6 +1,6 @@
 """How far a system may move to reach the structure that is reported for it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -11,7 +11,7 @@ from .._scalars.matrices import to_float
 from .._scalars.reals import ball, is_negative
 from .._scalars.rounding import FLOAT64_BITS, MARGIN, default_tolerance
 
-_LEAST_MARGIN = 4
+LEAST_MARGIN = 4
 # The default tolerance grows with the squeezing that T needs, by this factor at most.
 _MOST_WIDENING = 1e4
 
@@ -35,15 +35,15 @@ class Tolerance(NamedTuple):
     def margin(self) -> float:
         """A distance between the tolerance and this multiple of it is too close to call."""
         if self.explicit:
-            return _LEAST_MARGIN
-        return float(min(MARGIN, max(_LEAST_MARGIN, max(float(self), 1e-30) ** (-1 / 7))))
+            return LEAST_MARGIN
+        return float(min(MARGIN, max(LEAST_MARGIN, max(float(self), 1e-30) ** (-1 / 7))))
 
     def widening(self, cosine: float) -> float:
         """The factor allowed on the backward error when the smallest nonzero c is `cosine`."""
         return 1 if self.explicit else 1 / max(min(cosine, 1), 1 / _MOST_WIDENING)
 
 
-def read_fraction(value: Any, name: str, below: int | None = 1) -> fmpq:
+def read_fraction(value: object, name: str, below: int | None = 1) -> fmpq:
     """A number or an expression from 0 up to `below`, as a rational."""
     with located(name):
         number = Scope().number(value)
