@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from flint import arb
@@ -15,6 +16,15 @@ from .trace import Trace
 
 FLOAT_DIGITS = 17
 METHODS = ("gramian", "steps", "direct")
+
+
+class _Parser(dict[str | float, arb]):
+    """Reads each magnitude once: zeros, symmetry and canonical pairs repeat most of them."""
+
+    def __missing__(self, text: str | float) -> arb:
+        negative = isinstance(text, str) and text[0] == "-"
+        self[text] = -self[str(text)[1:]] if negative else arb(text)
+        return self[text]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +50,18 @@ class Stored:
 
     def balls(self, key: str) -> Array:
         """Balls that hold both the stored decimals and the mpmath numbers made from them."""
-        with working_bits(self.bits):
-            return mapped(arb, self.entries[key])
+        if key not in self._parsed:
+            with working_bits(self.bits):
+                self._parsed[key] = mapped(_Parser().__getitem__, self.entries[key])
+        return self._parsed[key].copy()
+
+    @cached_property
+    def _parsed(self) -> dict[str, Array]:
+        return {}
+
+    def __reduce__(self) -> tuple[type["Stored"], tuple[Mapping[str, Array], int]]:
+        # Balls do not go into a pickle.
+        return Stored, (self.entries, self.digits)
 
     def numbers(self, key: str) -> Array:
         return self.entries[key] if self.is_float else self.balls(key)
