@@ -49,7 +49,12 @@ def times_j(matrix: arb_mat) -> arb_mat:
 
 def turned(matrix: arb_mat) -> arb_mat:
     """J M Jᵀ."""
-    return times_j(times_j(matrix).transpose()).transpose()
+    (a, b), (c, d) = (np.hsplit(half, 2) for half in np.vsplit(entries_of(matrix), 2))
+    return ball_matrix(np.block([[d, -c], [-b, a]]))
+
+
+def rows(matrix: arb_mat, chosen: list[int] | slice) -> arb_mat:
+    return ball_matrix(entries_of(matrix)[chosen])
 
 
 def columns(matrix: arb_mat, chosen: list[int] | slice) -> arb_mat:
@@ -78,8 +83,9 @@ def log2_norm(matrix: arb_mat) -> float:
 
 
 def log2_radius(matrix: arb_mat) -> float:
-    """log2 of the Frobenius norm of the radii."""
-    return log2_norm(matrix - matrix.mid())
+    """log2 of at least the Frobenius norm of the radii."""
+    ones = arb_mat(matrix.ncols(), 1, [1] * matrix.ncols())
+    return log2_norm((matrix - matrix.mid()) * ones)
 
 
 def from_mpmath(matrix: mpmath.matrix) -> arb_mat:

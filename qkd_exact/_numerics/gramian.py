@@ -1,4 +1,4 @@
-"""∫₀^τ e^(Fᵀt) CᵀC e^(Ft) dt as a rigorous enclosure, by matrix products alone."""
+"""∫₀^τ e^(Fᵀt) CᵀC e^(Ft) dt, by matrix products alone."""
 
 import math
 
@@ -9,9 +9,12 @@ from .._base.numbers import ball_matrix, entries_of, log2_magnitude
 from .._base.precision import current_bits, working_bits
 from .dense import frobenius, spectral_bound
 
+# Past this norm of Fτ, one Taylor series cancels too much.
+_LONGEST_REACH = 64
+
 
 def gramian(F: arb_mat, C: arb_mat, horizon: arb) -> arb_mat:
-    """Sum Taylor blocks over a short interval, then double it: W(2τ) = W + EᵀWE."""
+    """A rigorous enclosure: Taylor blocks over a short interval, then W(2τ) = W + EᵀWE."""
     size, outputs = F.nrows(), C.nrows()
     if not size or not outputs:
         return arb_mat(size, size)
@@ -28,6 +31,33 @@ def gramian(F: arb_mat, C: arb_mat, horizon: arb) -> arb_mat:
             W += E.transpose() * (W * E)
             E *= E
     return W
+
+
+def truncated_gramian(F: arb_mat, C: arb_mat, horizon: arb, bits: float) -> arb_mat:
+    """The Gramian of a Taylor polynomial that is within 2^−bits of Ce^(Ft).
+
+    Every Taylor block vanishes on N, so cutting the series costs the kernel no digit. It moves a
+    pivot λ by about 2^−bits·√λ, and the rank is decided long before the working precision.
+    """
+    size, outputs, step = F.nrows(), C.nrows(), F * horizon
+    reach = float(frobenius(step))
+    if not size or not outputs or not reach <= _LONGEST_REACH:
+        return gramian(F, C, horizon)
+    block, entries, terms = C, C.entries(), 1
+    level = _log_size(C) - bits
+    # From 2·reach on, each block is at most half of the one before.
+    while terms < 2 * reach or _log_size(block) > level:
+        block = block * step / terms
+        entries += block.entries()
+        terms += 1
+    weighted = (arb_mat.hilbert(terms, terms) * arb_mat(terms, outputs * size, entries)).entries()
+    left, right = (arb_mat(terms * outputs, size, x) for x in (entries, weighted))
+    return left.transpose() * right * horizon
+
+
+def _log_size(block: arb_mat) -> float:
+    middle = block.mid()
+    return log2_magnitude((middle * middle.transpose()).trace()) / 2
 
 
 def _terms_needed(log_reach: float, bits: float) -> int:

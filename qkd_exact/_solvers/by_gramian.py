@@ -46,8 +46,13 @@ class GramianRoute(Route):
 
     def _kernel(self, threshold: fmpq | None) -> Kernel:
         self.goal.progress(f"Gramian at {digits_for(self.bits)} digits")
-        frame = frame_of(self.goal.system)
-        return unobservable_subspace(frame, self.goal.horizon, self.bits, threshold)
+        frame, horizon = frame_of(self.goal.system), self.goal.horizon
+        # A series that reaches the expected pivots is enough, if they all turn up.
+        if 2 * self.loss < self.bits:
+            kernel = unobservable_subspace(frame, horizon, self.bits, threshold, self.loss)
+            if kernel.decision.rank == self.goal.rank and kernel.loss <= self.loss:
+                return kernel
+        return unobservable_subspace(frame, horizon, self.bits, threshold, self.bits)
 
     def _resolved_kernel(self, resolution: float) -> Kernel:
         """N to `resolution` bits, at about the least working precision that gives it."""

@@ -45,7 +45,7 @@ def _agreed_structure(system: System, least_rank: int) -> Frame:
     bits = math.ceil(predicted_loss(2 * system.modes, system.channels))
     bits += 400 + 4 * data_height(system) + 2 * balanced.spread
     while digits_for(bits) <= limits.WORKING_DIGITS:
-        kernel, frame = unobservable_subspace(balanced, balanced.clock, bits, None), None
+        kernel, frame = unobservable_subspace(balanced, balanced.clock, bits, None, bits), None
         if kernel.decision.rank >= least_rank and kernel.accuracy > bits / 4:
             try:
                 frame = kalman_frame(kernel.basis, kernel.accuracy, 2 * balanced.spread)

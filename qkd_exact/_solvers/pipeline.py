@@ -13,8 +13,7 @@ from .._model.frame import BalancedFrame
 from .._numerics.bases import angle_decisions, kalman_transformation, split_subspaces
 from .._numerics.cholesky import pivoted_cholesky
 from .._numerics.dense import power_of_two, shifted
-from .._numerics.dynamics import balanced_pair
-from .._numerics.gramian import gramian
+from .._numerics.dynamics import balanced_gramian
 
 # Bits by which the estimates of accuracy stay on the safe side.
 SAFETY = 20
@@ -52,11 +51,14 @@ def noise_allowance(bits: int) -> int:
 
 
 def unobservable_subspace(
-    frame: BalancedFrame, horizon: fmpq, bits: int, threshold: fmpq | None
+    frame: BalancedFrame, horizon: fmpq, bits: int, threshold: fmpq | None, depth: float
 ) -> Kernel:
-    """Ker W_o, where pivots up to `threshold` times the largest count as zero."""
+    """Ker W_o, where pivots up to `threshold` times the largest count as zero.
+
+    Pivots are accurate down to 2^−depth times the largest.
+    """
     with working_bits(bits):
-        W = gramian(*balanced_pair(frame), arb(horizon))
+        W = balanced_gramian(frame, arb(horizon), depth / 2 + SAFETY)
         diagonal = [W[k, k] for k in range(W.nrows())]
         largest = max((x.mid() for x in diagonal), default=arb(0))
         largest = largest if largest > 0 else arb(1)
