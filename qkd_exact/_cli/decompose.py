@@ -1,12 +1,13 @@
 """`qkd-exact decompose`."""
 
-from typing import Any
+from functools import partial
 
 import click
 
 from .._base.errors import InputError
-from .._base.files import checked_suffix
+from .._base.files import checked_suffix, write_atomically
 from .._result.decompose import decompose, decompose_float64
+from .._result.decomposition import Decomposition
 from .._result.export import SUFFIXES
 from .options import tolerance_option
 from .outputs import check_outputs, saved_first
@@ -14,9 +15,16 @@ from .progress import stage
 from .source import SystemSource, system_source
 
 
+def _save_trace(result: Decomposition, path: str) -> None:
+    assert result.trace is not None
+    write_atomically(path, result.trace.to_json() + "\n")
+
+
 @click.command()
 @system_source
 @click.option("--digits", type=int, metavar="N", help="The accuracy of the answer. [default: 50]")
+@click.option("--method", metavar="NAME", help="gramian, steps or direct. [default: gramian]")
+@click.option("--trace", metavar="FILE", help="Use --method steps, and save each step as JSON.")
 @click.option("--float64", is_flag=True, help="Use the fast path.")
 @tolerance_option
 @click.option("--json", "as_json", is_flag=True, help="Print the whole result as JSON.")
@@ -34,6 +42,9 @@ from .source import SystemSource, system_source
 @click.option("--horizon", metavar="X", help="The length of the Gramian's interval.")
 def command(
     source: SystemSource,
+    digits: int | None,
+    method: str | None,
+    trace: str | None,
     float64: bool,
     tolerance: str | None,
     as_json: bool,
@@ -43,18 +54,22 @@ def command(
     output: str | None,
     plot: str | None,
     require_orthogonal: bool,
-    **precision: Any,
+    working_digits: int | None,
+    **settings: str | None,
 ) -> None:
     """Find the QND variables and decoherence-free modes of a system.
 
     SYSTEM is a JSON, TOML, .npz or .mat file, or - for standard input.
     """
-    given = [key for key, value in precision.items() if value is not None]
+    precise = {"digits": digits, "method": method, "trace": trace, "working_digits": working_digits}
+    given = [key for key, value in (precise | settings).items() if value is not None]
     if float64 and given:
         raise InputError(f"--{given[0].replace('_', '-')} does not go with --float64")
     if as_json and latex:
         raise InputError("--json does not go with --latex; save one of them with --output")
-    check_outputs({"--output": output, "--plot": plot}, source.paths, "system")
+    if trace is not None and method not in (None, "steps"):
+        raise InputError("--trace needs --method steps")
+    check_outputs({"--output": output, "--plot": plot, "--trace": trace}, source.paths, "system")
     if output is not None:
         checked_suffix(output, SUFFIXES)
     if plot is not None:
@@ -71,12 +86,17 @@ def command(
     else:
         result = decompose(
             system,
+            digits,
+            method=method if method is not None else "gramian" if trace is None else "steps",
+            working_digits=working_digits,
             tolerance=tolerance,
             require_orthogonal=require_orthogonal,
             progress=stage,
-            **precision,
+            **settings,
         )
-    with saved_first((output, result.save), (plot, result.plot)):
+    with saved_first(
+        (output, result.save), (plot, result.plot), (trace, partial(_save_trace, result))
+    ):
         stage("report")
         if as_json:
             print(result.to_json())

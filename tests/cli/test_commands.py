@@ -2,6 +2,7 @@ import io
 import json
 import sys
 
+import pytest
 from support import PAPER_FILE
 
 
@@ -18,3 +19,33 @@ def test_structure_takes_a_tolerance(cli, write):
     assert "co=2, df=0, qnd=0 (proved)" in cli("structure", path).out
     assert "co=1, df=1, qnd=0 (nearby)" in cli("structure", path, "--tolerance", "1e-6").out
     assert cli("structure", path, "--tolerance", "2").status == 2
+
+
+@pytest.mark.parametrize(("method", "ranks"), [("gramian", 1), ("steps", 1), ("direct", 0)])
+def test_each_method(cli, method, ranks):
+    found = json.loads(cli("decompose", PAPER_FILE, "--json", "--method", method).out)
+    assert found["T"][0][1].startswith("0.70710678118654752440")
+    assert [x["name"] for x in found["certificate"]["decisions"]].count("gramian") == ranks
+
+
+@pytest.mark.parametrize("method", [(), ("--method", "steps")])
+def test_the_trace_is_saved(cli, tmp_path, method):
+    assert cli("decompose", PAPER_FILE, *method, "--trace", tmp_path / "trace.json").status == 0
+    trace = json.loads((tmp_path / "trace.json").read_text())
+    assert list(trace)[:3] == ["exponential", "gramian", "svd"] and trace["svd"]["rank"] == 3
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--method", "step"], "did you mean 'steps'"),
+        (["--method", ""], "method must be"),
+        (["--method", "direct", "--tolerance", "1e-9"], "needs a proof"),
+        (["--method", "direct", "--trace", "t.json"], "needs --method steps"),
+        (["--method", "steps", "--float64"], "does not go with"),
+        (["--trace", "t.json", "--float64"], "does not go with"),
+    ],
+)
+def test_flags_that_do_not_fit(cli, options, message):
+    done = cli("decompose", PAPER_FILE, *options)
+    assert (done.status, done.out) == (2, "") and message in done.err
