@@ -11,6 +11,11 @@ from .progress import case_counter, tell
 @click.command()
 @click.option("--count", type=int, metavar="N", help="Draw N fresh systems instead of the corpus.")
 @click.option("--seed", type=int, default=0, metavar="S", help="The seed of the fresh systems.")
+@click.option(
+    "--all-steps/--some-steps",
+    default=None,
+    help='Run the slow method "steps" on every case, or on a sample. [default: all with --count]',
+)
 @jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster in place of --jobs.")
 @click.option(
@@ -20,12 +25,25 @@ from .progress import case_counter, tell
     metavar="FOLDER",
     help="Where outcomes and wrong systems go. An interrupted run resumes from it.",
 )
-def command(count: int | None, seed: int, jobs: int, scheduler: str | None, output: str) -> int:
-    """Compare the float64 path with the reference."""
+def command(
+    count: int | None,
+    seed: int,
+    all_steps: bool | None,
+    jobs: int,
+    scheduler: str | None,
+    output: str,
+) -> int:
+    """Compare the three methods and the float64 path with the truth."""
     try:
         with case_counter() as progress:
             report = crosscheck(
-                count, seed, jobs=jobs, scheduler=scheduler, directory=output, progress=progress
+                count,
+                seed,
+                all_steps=all_steps,
+                jobs=jobs,
+                scheduler=scheduler,
+                directory=output,
+                progress=progress,
             )
     except (KeyboardInterrupt, UndecidedError):
         tell("the same command resumes this run")

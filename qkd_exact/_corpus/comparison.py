@@ -1,4 +1,6 @@
-"""One system through both paths: do they agree, and if not, is that float64's right?"""
+"""One system by every route: do they agree, and if not, is that float64's right?"""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from flint import arb
@@ -17,6 +19,8 @@ from .._solvers.solution import Solution
 from .cases import is_beyond_float64
 from .scripts import REFERENCE_DIGITS
 
+# From best to worst.
+RESULTS = ("agree", "differs", "undecided", "wrong")
 # For the angles, and for T relative to its condition number.
 _AGREEMENT = 1e-8
 # A carrier amplifies the rounding of the data up to 10⁹ times on its way to N.
@@ -25,21 +29,55 @@ _BITS = 512
 
 
 def compare_paths(
-    system: System, dimensions: Dimensions, orthogonal: bool, T: list[list[str]] | None = None
+    system: System,
+    dimensions: Dimensions,
+    orthogonal: bool,
+    T: list[list[str]] | None = None,
+    methods: Sequence[str] = (),
 ) -> tuple[str, str]:
-    """ "agree", "differs", "undecided" or "wrong", and why. The arguments are the known truth."""
+    """ "agree", "differs", "undecided" or "wrong", and why.
+
+    `dimensions`, `orthogonal` and `T` are the known truth. Each of `methods` must give the T of
+    the default one.
+    """
     reference = solve(system, REFERENCE_DIGITS)
     if (reference.dimensions, reference.orthogonal) != (dimensions, orthogonal):
         return "wrong", f"the reference finds {_structure(reference)}, not {dimensions}"
+    outcomes = [_attempted(x, _compare_method, reference, x) for x in methods]
     if system.rounded:
         assert T is not None, "rounded cases come with the T of their model"
-        return _compare_rounded(reference, np.array(T))
-    if T is not None and not _t_error(reference, np.array(T)) <= 10.0 ** (2 - REFERENCE_DIGITS):
+        outcomes.append(_attempted("float64", _compare_rounded, reference, np.array(T)))
+    elif T is not None and not _t_error(reference, np.array(T)) <= 10.0 ** (2 - REFERENCE_DIGITS):
         return "wrong", "the reference's T is not the stored one"
+    else:
+        outcomes.append(_attempted("float64", _compare_exact, reference))
+    return max(outcomes, key=lambda outcome: RESULTS.index(outcome[0]))
+
+
+def _attempted(
+    route: str, compare: Callable[..., tuple[str, str]], *arguments: object
+) -> tuple[str, str]:
+    """One route that is undecided must not keep another from being found wrong."""
     try:
-        fast = solve_float64(system)
+        return compare(*arguments)
     except UndecidedError as error:
-        return "undecided", str(error)
+        return "undecided", f"{route}: {error}"
+
+
+def _compare_method(reference: Solution, method: str) -> tuple[str, str]:
+    other = solve(reference.system, REFERENCE_DIGITS, method=method)
+    if _structure(other) != _structure(reference):
+        return "wrong", f"{method!r} finds {_structure(other)}, not {_structure(reference)}"
+    with working_bits(_BITS):
+        error = norm(other.stored.balls("T") - reference.stored.balls("T"))
+        if not error <= arb(10) ** -REFERENCE_DIGITS:
+            return "wrong", f"the T of {method!r} is off by {float(error):.1e}"
+    return "agree", ""
+
+
+def _compare_exact(reference: Solution) -> tuple[str, str]:
+    system = reference.system
+    fast = solve_float64(system)
     difference = _difference(fast, reference)
     if difference is None:
         return "agree", ""

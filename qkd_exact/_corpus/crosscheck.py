@@ -1,11 +1,13 @@
-"""Both paths on the corpus or on fresh systems, in parallel and resumably."""
+"""All methods and both paths on the corpus or on fresh systems, in parallel and resumably."""
 
 import json
 import time
+import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,20 +16,22 @@ from .._base.errors import InputError, UndecidedError
 from .._base.files import FilePath, check_writable, make_folder, write_atomically, writing
 from .._files.systems import load
 from .cases import Case, Drawn, draw
-from .comparison import compare_paths
+from .comparison import RESULTS, compare_paths
 from .corpus_files import cases
 from .families import FAMILIES
 from .scores import Outcome, family_table
 from .workers import completed, dask_cluster, local_processes
 
-RESULTS = ("agree", "differs", "undecided", "wrong")
 _BATCH = 8
+_SAMPLE_ONE_IN, _SAMPLE_MODES = 5, 7
 
 
-class _Fresh(NamedTuple):
+class _Task(NamedTuple):
+    """`source` is a case of the corpus, or the seed of a fresh one."""
+
     name: str
     family: str
-    seed: int
+    source: Case | int
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,7 @@ class CrosscheckReport:
     """True when no case is wrong."""
 
     outcomes: tuple[Outcome, ...]
+    all_steps: bool = False
 
     @property
     def wrong(self) -> tuple[Outcome, ...]:
@@ -45,20 +50,28 @@ class CrosscheckReport:
 
     def __str__(self) -> str:
         table = family_table(((x.family, x.result) for x in self.outcomes), RESULTS)
-        return "\n".join([table, *(f"wrong: {x.name}: {x.detail}" for x in self.wrong)])
+        share = "all" if self.all_steps else "a fifth of the small ones (see --all-steps)"
+        routes = (
+            f'float64 and "gramian" on all cases, "direct" on the exact ones, "steps" on {share}'
+        )
+        return "\n".join([routes, "", table, *(f"wrong: {x.name}: {x.detail}" for x in self.wrong)])
 
 
 def crosscheck(
     count: int | None = None,
     seed: int = 0,
     *,
+    all_steps: bool | None = None,
     jobs: int = 1,
     executor: Executor | None = None,
     scheduler: str | None = None,
     directory: FilePath | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> CrosscheckReport:
-    """Run both paths on the corpus, or on `count` fresh systems.
+    """Run the three methods and the float64 path on the corpus, or on `count` fresh systems.
+
+    Without `all_steps`, the slow method "steps" runs on a fifth of the cases of up to 7 modes. By
+    default that is so for the corpus, and not for fresh systems.
 
     The work goes to `executor` (any concurrent.futures.Executor), to the Dask cluster at the
     address `scheduler`, or else to `jobs` processes. Work that they lose raises UndecidedError.
@@ -69,7 +82,11 @@ def crosscheck(
         raise InputError("give either an executor or a scheduler")
     jobs = limits.whole_number(jobs, "jobs", 1, limits.JOBS)
     tasks = _tasks(count, limits.whole_number(seed, "seed", 0, 2**64))
-    journal = _Journal(directory, "corpus" if count is None else f"fresh-{count}-seed-{seed}")
+    run, usual = ("corpus", False) if count is None else (f"fresh-{count}-seed-{seed}", True)
+    all_steps = usual if all_steps is None else bool(all_steps)
+    if all_steps != usual:
+        run += "-all-steps" if all_steps else "-some-steps"
+    journal, check = _Journal(directory, run), partial(_check, all_steps=all_steps)
     earlier = {x.name: x for x in journal.read()}
     done = {task.name: earlier[task.name] for task in tasks if task.name in earlier}
     pending = [task for task in tasks if task.name not in done]
@@ -80,9 +97,9 @@ def crosscheck(
             executor = stack.enter_context(dask_cluster(scheduler))
         elif executor is None and jobs > 1:
             executor = stack.enter_context(local_processes(jobs))
-        finished: Iterator[_Checked] = map(_check, batches)
+        finished: Iterator[_Checked] = map(check, batches)
         if executor is not None:
-            finished = stack.enter_context(closing(completed(executor, _check, batches, borrowed)))
+            finished = stack.enter_context(closing(completed(executor, check, batches, borrowed)))
         for batch in finished:
             for outcome, system in batch:
                 journal.add(outcome, system)
@@ -90,44 +107,49 @@ def crosscheck(
             if progress:
                 progress(len(done), len(tasks))
     journal.finish()
-    return CrosscheckReport(tuple(done[task.name] for task in tasks))
+    return CrosscheckReport(tuple(done[task.name] for task in tasks), all_steps)
 
 
-def _tasks(count: int | None, seed: int) -> list[Case | _Fresh]:
+def _tasks(count: int | None, seed: int) -> list[_Task]:
     if count is None:
-        return list(cases())
-    families = list(FAMILIES)
-    tasks: list[Case | _Fresh] = []
+        return [_Task(x.name, x.family, x) for x in cases()]
+    families, tasks = list(FAMILIES), []
     for index in range(limits.whole_number(count, "count", 1, limits.CASES)):
         # The corpus uses small seeds, and campaigns with different seeds share none.
         family, own = families[index % len(families)], (seed + 1) * limits.CASES + index
-        tasks.append(_Fresh(f"{family}-{own}", family, own))
+        tasks.append(_Task(f"{family}-{own}", family, own))
     return tasks
 
 
 _Checked = list[tuple[Outcome, str | None]]
 
 
-def _check(batch: list[Case | _Fresh]) -> _Checked:
+def _check(batch: list[_Task], all_steps: bool) -> _Checked:
     """Each outcome, with the system's JSON if it is wrong."""
     checked: _Checked = []
-    for task in batch:
-        start = time.perf_counter()
-        document = None
+    for name, family, source in batch:
+        start, document = time.perf_counter(), None
         try:
-            drawn = task if isinstance(task, Case) else draw(task.family, task.seed)
-            document, T = drawn.document, None if isinstance(drawn, Drawn) else drawn.T
-            result, detail = compare_paths(load(document), drawn.dimensions, drawn.orthogonal, T)
+            known = source if isinstance(source, Case) else draw(family, source)
+            document, T = known.document, None if isinstance(known, Drawn) else known.T
+            system = load(document)
+            methods = [] if system.rounded else ["direct"]
+            if all_steps or _in_sample(name, system.modes):
+                methods.append("steps")
+            result, detail = compare_paths(system, known.dimensions, known.orthogonal, T, methods)
         except UndecidedError as error:
             result, detail = "undecided", str(error)
         except Exception as error:  # A crash must not end the campaign, nor pass unnoticed.
             result, detail = "wrong", f"{type(error).__name__}: {error}"
-        beyond = task.beyond_float64 if isinstance(task, Case) else result == "differs"
-        outcome = Outcome(
-            task.name, task.family, result, detail, beyond, time.perf_counter() - start
-        )
+        beyond = source.beyond_float64 if isinstance(source, Case) else result == "differs"
+        outcome = Outcome(name, family, result, detail, beyond, time.perf_counter() - start)
         checked.append((outcome, json.dumps(document) if document and result == "wrong" else None))
     return checked
+
+
+def _in_sample(name: str, modes: int) -> bool:
+    """The method "steps" costs three times all the rest, and far more on long chains."""
+    return modes <= _SAMPLE_MODES and zlib.crc32(name.encode()) % _SAMPLE_ONE_IN == 0
 
 
 class _Journal:

@@ -125,7 +125,14 @@ def test_sigterm_ends_the_program_under_test_and_its_children(tmp_path):
 
 def campaign(folder):
     return started(
-        "-m", "qkd_exact", "crosscheck", "--count=100000", "--jobs=2", "--output", folder
+        "-m",
+        "qkd_exact",
+        "crosscheck",
+        "--count=10000",
+        "--some-steps",
+        "--jobs=2",
+        "--output",
+        folder,
     )
 
 

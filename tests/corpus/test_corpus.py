@@ -2,6 +2,8 @@ import hashlib
 import json
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from decimal import Context, Decimal
+from functools import partial
 
 import jsonschema
 import numpy as np
@@ -58,10 +60,10 @@ def test_the_stored_structure_holds_by_independent_ranks():
 
 
 def test_a_short_campaign(cli, tmp_path):
-    done = cli("crosscheck", "--count", 28, "--seed", 3, "--jobs", 2, "--output", tmp_path)
-    assert done.status == 0 and "28/28" in done.err
-    assert done.out.splitlines()[-1].replace(" ", "").startswith("|total|28|")
-    assert len((tmp_path / "fresh-28-seed-3.jsonl").read_text().splitlines()) == 28
+    done = cli("crosscheck", "--count", 20, "--seed", 3, "--some-steps", "--output", tmp_path)
+    assert done.status == 0 and "20/20" in done.err
+    assert done.out.splitlines()[-1].replace(" ", "").startswith("|total|20|")
+    assert len((tmp_path / "fresh-20-seed-3-some-steps.jsonl").read_text().splitlines()) == 20
 
 
 def test_a_wrong_answer_fails_the_run_and_is_saved(cli, tmp_path, monkeypatch):
@@ -100,18 +102,74 @@ def test_each_kind_of_disagreement(monkeypatch):
     assert "T is off" in outcome("paper-example")[1]
 
 
+def spoiled(result, entry, change):
+    T = result.stored.entries["T"].copy()
+    T[entry] = change(T[entry])
+    return replace(result, stored=replace(result.stored, entries=result.stored.entries | {"T": T}))
+
+
+@pytest.mark.parametrize("faulty", ["steps", "direct"])
+def test_a_method_that_departs_in_its_last_digits_is_wrong(monkeypatch, faulty):
+    solve = comparison.solve
+
+    def departing(system, digits, method="gramian"):
+        result = solve(system, digits, method=method)
+        nudge = partial(Context(prec=99).add, Decimal("1e-38"))
+        return (
+            spoiled(result, (0, 0), lambda x: str(nudge(Decimal(x))))
+            if method == faulty
+            else result
+        )
+
+    assert corpus.crosscheck(1)
+    monkeypatch.setattr(comparison, "solve", departing)
+    assert f"the T of '{faulty}' is off" in corpus.crosscheck(1).wrong[0].detail
+
+
+def test_an_undecided_method_hides_no_wrong_one(paper, monkeypatch):
+    solve = comparison.solve
+
+    def failing(system, digits, method="gramian"):
+        if method == "direct":
+            raise qk.UndecidedError("too close")
+        return replace(solve(system, digits), orthogonal=method != "steps")
+
+    monkeypatch.setattr(comparison, "solve", failing)
+    compare = partial(comparison.compare_paths, paper, qk.Dimensions(1, 1, 1), True, None)
+    assert compare(["direct"]) == ("undecided", "direct: too close")
+    assert "'steps' finds" in compare(["direct", "steps"])[1]
+
+
+def test_each_way_to_be_wrong_on_rounded_data(monkeypatch):
+    case = next(x for x in corpus.cases("float-bases") if x.dimensions == (2, 1, 0))
+    fast = comparison.solve_float64(case.system)
+
+    def detail(answer, T=case.T):
+        monkeypatch.setattr(comparison, "solve_float64", lambda system: answer)
+        return comparison.compare_paths(case.system, case.dimensions, case.orthogonal, T)[1]
+
+    assert detail(fast) == ""
+    assert "the reference's subspaces" in detail(fast, [row[::-1] for row in case.T])
+    assert "float64 finds" in detail(replace(fast, dimensions=qk.Dimensions(3, 0, 0)))
+    assert "float64's subspaces" in detail(spoiled(fast, (0, -1), lambda x: x + 1e-3))
+    assert "verify rejects" in detail(spoiled(fast, (0, 0), lambda x: x + 1e-3))
+
+
 def test_an_interrupted_run_resumes(tmp_path):
     def stop(done, total):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        corpus.crosscheck(12, directory=tmp_path, progress=stop)
+        corpus.crosscheck(12, all_steps=False, directory=tmp_path, progress=stop)
     (journal,) = tmp_path.iterdir()
     first = [corpus.Outcome(**json.loads(line)) for line in journal.read_text().splitlines()]
     journal.write_text(journal.read_text() + '{"name": "cut of')
-    report = corpus.crosscheck(12, directory=tmp_path)
+    report = corpus.crosscheck(12, all_steps=False, directory=tmp_path)
     assert list(report.outcomes[:8]) == first and len(report.outcomes) == 12
-    assert corpus.crosscheck(12, directory=tmp_path).outcomes[0].seconds != first[0].seconds
+    assert (
+        corpus.crosscheck(12, all_steps=False, directory=tmp_path).outcomes[0].seconds
+        != first[0].seconds
+    )
 
 
 def results(report):
@@ -120,4 +178,6 @@ def results(report):
 
 def test_any_executor():
     with ThreadPoolExecutor(2) as pool:
-        assert results(corpus.crosscheck(14, executor=pool)) == results(corpus.crosscheck(14))
+        assert results(corpus.crosscheck(14, all_steps=False, executor=pool)) == results(
+            corpus.crosscheck(14, all_steps=False)
+        )

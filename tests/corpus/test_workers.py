@@ -35,7 +35,7 @@ def test_a_borrowed_executor_is_left_idle():
             return futures[-1]
 
     with Recording(1) as pool, pytest.raises(KeyboardInterrupt):
-        corpus.crosscheck(1000, executor=pool, progress=stop)
+        corpus.crosscheck(1000, all_steps=False, executor=pool, progress=stop)
     assert futures[-1].cancelled()
 
 
@@ -70,9 +70,9 @@ def test_a_cluster_that_loses_a_worker_loses_no_case(cli, tmp_path):
     with distributed.LocalCluster(host="127.0.0.1", **options) as cluster:
         pids = {nanny.worker_address: nanny.pid for nanny in cluster.workers.values()}
         cluster.scheduler.add_plugin(Killer())
-        words = "--count", 10, "--output", tmp_path
+        words = "--count", 10, "--some-steps", "--output", tmp_path
         done = cli("crosscheck", "--scheduler", cluster.scheduler_address, *words)
-    alone = corpus.crosscheck(10)
+    alone = corpus.crosscheck(10, all_steps=False)
     assert killed and (done.status, done.out) == (0, f"{alone}\n")
-    lines = (tmp_path / "fresh-10-seed-0.jsonl").read_text().splitlines()
+    lines = (tmp_path / "fresh-10-seed-0-some-steps.jsonl").read_text().splitlines()
     assert sorted(json.loads(x)["name"] for x in lines) == sorted(x.name for x in alone.outcomes)
