@@ -31,6 +31,8 @@ _LARGEST_AMPLIFICATION = 1e6
 _LEAST_OVERLAP = 1e-6
 _LARGEST_CONDITION = 1e4
 _BITS = 256
+# A released case keeps its mark, although balancing along the chain brings it within float64.
+_MARKED_ON_RELEASE = ("non-normal-13",)
 
 
 @dataclass(frozen=True, repr=False)
@@ -106,7 +108,10 @@ def make_case(family: str, seed: int) -> Case:
             for key in ("T", "condition")
         )
     model = document if "hamiltonian" in document else None
-    document, beyond = result.system.to_dict(), is_beyond_float64(result)
+    document, beyond = (
+        result.system.to_dict(),
+        name in _MARKED_ON_RELEASE or is_beyond_float64(result),
+    )
     return Case(
         name, family, catches, document, model, dimensions, orthogonal, beyond, condition[0][0], T
     )
