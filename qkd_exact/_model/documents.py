@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from .._base.errors import InputError, quote, suggestion
 from .._moved import moved_name
-from .._notation.parser import normalized
+from .._notation.spelling import normalized
 from .system import SYSTEM_FORMAT, System
 
 # What `conform` sends: plain numbers for other programs, and the system itself under "exact".

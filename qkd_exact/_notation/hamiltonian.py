@@ -1,47 +1,47 @@
 """The operator form of a system, turned into the matrices H and Lambda."""
 
-from typing import Any
-
 import numpy as np
 
 from .._base import limits
 from .._base.errors import InputError, located, quote
+from .._base.layout import Array
 from .._base.precision import working_bits
+from .._scalars.complexes import Complex
 from .._scalars.matrices import Entries, log2_magnitudes
 from .._scalars.reals import ZERO, ball
-from .operators import Monomial, Operator, degree
-from .scope import Scope, read_mode_names
-
-
-def quadrature_name(letter: str, mode: str) -> str:
-    return f"{letter}{mode}" if mode.isdigit() else f"{letter}_{mode}"
+from .._scalars.symbols import Scalar, Symbolic
+from .operators import Monomial, Operator, constant, degree, is_hermitian, product
+from .scope import Scope
+from .vocabulary import Vocabulary
+from .vocabulary import quadrature_name as quadrature_name
 
 
 class OperatorForm:
-    def __init__(self, hamiltonian: Any, coupling: Any, scope: Scope) -> None:
+    def __init__(
+        self, hamiltonian: object, coupling: object, scope: Scope, loss: object = None
+    ) -> None:
         with located("hamiltonian"):
             self._hamiltonian = scope.operator(hamiltonian)
-        if isinstance(coupling, np.ndarray):
-            coupling = coupling.ravel().tolist()
-        texts = coupling if isinstance(coupling, list | tuple) else [coupling]
-        limits.whole_number(len(texts), "the number of channels", 0, limits.CHANNELS)
-        self._couplings = [_coupling(text, index, scope) for index, text in enumerate(texts)]
-        if scope.mode_names is None and not scope.modes_seen:
+        self._couplings = _linear(coupling, "coupling", scope)
+        self._losses = _linear([] if loss is None else loss, "loss", scope)
+        if scope.table is None and not scope.used:
             raise InputError("no expression names a mode; say how many there are under modes")
-        self.mode_names = scope.mode_names or read_mode_names(scope.modes_seen)
-
-    def _position(self, index: int) -> int:
-        return index // 2 + len(self.mode_names) * (index % 2)
+        used = [meaning.mode for meaning in scope.used.values()]
+        count = len(scope.table.labels) if scope.table else 1 + max(used)
+        self.vocabulary, self._scope = scope.vocabulary(count), scope
+        self.mode_names = self.vocabulary.labels
+        if scope.hbar is not None:
+            self._hamiltonian = product(self._hamiltonian, constant(Complex(scope.hbar).inverse()))
 
     def _text(self, monomial: Monomial) -> str:
-        return "*".join(quadrature_name("qp"[i % 2], self.mode_names[i // 2]) for i in monomial)
+        return "*".join(self.vocabulary.operators[i // 2][1 + i % 2] for i in monomial)
 
     def check_hermitian(self, log_allowance: float | None) -> None:
         for order in (2, 1):
             terms = {m: value for m, value in self._hamiltonian.items() if len(m) == order}
             if not any(value.im for value in terms.values()):
                 continue
-            logs = log2_magnitudes(np.array([(z.re, z.im) for z in terms.values()], dtype=object))
+            logs = _log_sizes(list(terms.values()))
             # Rounding noise is small beside the real terms of the same modes.
             local = np.full(len(self.mode_names), -np.inf)
             for monomial, size in zip(terms, logs[:, 0], strict=True):
@@ -55,14 +55,16 @@ class OperatorForm:
                     )
 
     def notes(self) -> list[str]:
-        """What was set aside."""
+        """What was inferred, and what was set aside."""
         terms = self._hamiltonian
-        notes = []
+        notes = list(self._scope.notes)
+        if self._scope.hbar is not None:
+            notes.append("The matrices are those of H/ħ, in quadratures divided by √ħ.")
         if any(len(monomial) == 1 and value for monomial, value in terms.items()):
             notes.append("Linear drives in H do not change the structure and were set aside.")
         if self._has_constant():
             notes.append("A constant in H does not change the structure and was set aside.")
-        if any(coupling.get(()) for coupling in self._couplings):
+        if any(coupling.get(()) for coupling in self._couplings + self._losses):
             notes.append("A constant in a coupling is a drive and was set aside.")
         return notes
 
@@ -72,29 +74,81 @@ class OperatorForm:
             return False
         squares = {m[0]: z.re for m, z in self._hamiltonian.items() if m[:1] * 2 == m and m}
         ladder = [x for index, x in squares.items() if not x - squares.get(index ^ 1, ZERO)]
-        with working_bits(128):
-            vacuum = [sum(map(ball, x), 2 * ball(value.re)) for x in (squares.values(), ladder)]
-        return bool(value.im) or not any(energy.contains(0) for energy in vacuum)
+        return bool(value.im) or not any(
+            _cancel([value.re * 2, *x]) for x in (squares.values(), ladder)
+        )
 
     def matrices(self) -> dict[str, Entries]:
-        size = 2 * len(self.mode_names)
-        H = np.full((size, size), ZERO, dtype=object)
+        modes = len(self.mode_names)
+        H = np.full((2 * modes, 2 * modes), ZERO, dtype=object)
         for monomial, value in self._hamiltonian.items():
             if len(monomial) == 2:
-                i, j = map(self._position, monomial)
+                i, j = (_position(index, modes) for index in monomial)
                 H[i, j] = H[j, i] = value.re * 2 if i == j else value.re
-        re, im = np.full((2, len(self._couplings), size), ZERO, dtype=object)
-        for channel, coupling in enumerate(self._couplings):
-            for monomial, value in coupling.items():
-                if len(monomial) == 1:
-                    column = self._position(monomial[0])
-                    re[channel, column], im[channel, column] = value.re, value.im
-        return {"H": Entries(H), "Lambda": Entries(re, im)}
+        return {"H": Entries(H), "Lambda": _rows(self._couplings, modes)}
+
+    def loss(self) -> Entries:
+        return _rows(self._losses, len(self.mode_names))
 
 
-def _coupling(text: Any, index: int, scope: Scope) -> Operator:
-    with located(f"coupling[{index}]"):
-        operator = scope.operator(text)
-        if degree(operator) > 1:
-            raise InputError(f"{quote(text)} is not linear in the mode operators")
-    return operator
+def loss_rows(loss: object, scope: Scope, count: int) -> Entries:
+    """The couplings to unmonitored baths, as rows like those of Lambda."""
+    scope.table_for(count)
+    return _rows(_linear(loss, "loss", scope), count)
+
+
+def signal_row(text: object, vocabulary: Vocabulary) -> Array:
+    """The 2n exact coefficients of a Hermitian linear form, in xxpp order."""
+    with located("signal"):
+        operator = Scope.of(vocabulary).operator(text)
+        if degree(operator) != 1:
+            raise InputError(f"{quote(text)} must be linear in the mode operators, and not zero")
+        if not is_hermitian(operator):
+            raise InputError(f"{quote(text)} is not Hermitian; is an adjoint or + h.c. missing?")
+    return np.array(_rows([operator], len(vocabulary.labels)).re[0])
+
+
+def _linear(given: object, key: str, scope: Scope) -> list[Operator]:
+    if isinstance(given, np.ndarray):
+        given = given.ravel().tolist()
+    texts = given if isinstance(given, list | tuple) else [given]
+    limits.whole_number(len(texts), "the number of channels", 0, limits.CHANNELS)
+    operators = []
+    for index, text in enumerate(texts):
+        with located(f"{key}[{index}]"):
+            operators.append(scope.operator(text))
+            if degree(operators[-1]) > 1:
+                raise InputError(f"{quote(text)} is not linear in the mode operators")
+    return operators
+
+
+def _position(index: int, modes: int) -> int:
+    return index // 2 + modes * (index % 2)
+
+
+def _rows(operators: list[Operator], modes: int) -> Entries:
+    re, im = np.full((2, len(operators), 2 * modes), ZERO, dtype=object)
+    for row, operator in enumerate(operators):
+        for monomial, value in operator.items():
+            if len(monomial) == 1:
+                column = _position(monomial[0], modes)
+                re[row, column], im[row, column] = value.re, value.im
+    return Entries(re, im)
+
+
+def _log_sizes(values: list[Complex]) -> Array:
+    """log2 of real and imaginary parts. Rounding excuses no symbol, and no symbol excuses it."""
+    parts = np.array([(z.re, z.im) for z in values], dtype=object)
+    symbolic = np.array([[isinstance(x, Symbolic) for x in row] for row in parts])
+    logs = log2_magnitudes(np.where(symbolic, np.array(ZERO, dtype=object), parts))
+    for row in np.flatnonzero(symbolic[:, 1]):
+        logs[row, 1] = np.inf if parts[row, 1] else -np.inf
+    return logs
+
+
+def _cancel(terms: list[Scalar]) -> bool:
+    numbers = [x for x in terms if not isinstance(x, Symbolic)]
+    if len(numbers) < len(terms):
+        return not sum((Complex(x) for x in terms), Complex(ZERO))
+    with working_bits(128):
+        return bool(sum(map(ball, numbers[1:]), ball(numbers[0])).contains(0))

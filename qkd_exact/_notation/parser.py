@@ -8,7 +8,6 @@ atom    = number | name | function "(" sum ")" | "(" sum ")" | "√" atom
 """
 
 import re
-import unicodedata
 from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
@@ -22,6 +21,7 @@ from .._scalars.complexes import FUNCTIONS, UNIT, Complex
 from .._scalars.reals import ZERO
 from . import operators
 from .operators import Operator, as_number, constant
+from .spelling import normalized
 
 FUNCTION_NAMES = (*FUNCTIONS, "dag")
 
@@ -45,11 +45,6 @@ class Token(NamedTuple):
     kind: str
     text: str
     position: int
-
-
-def normalized(name: str) -> str:
-    """One spelling for names that look alike, such as ω₁ and ω1."""
-    return unicodedata.normalize("NFKC", name).strip()
 
 
 def tokenize(text: str) -> list[Token]:

@@ -1,0 +1,72 @@
+"""The names that stand for numbers: parameters, symbols, and i, pi and hbar."""
+
+from collections.abc import Mapping
+
+from .._base.errors import InputError, quote
+from .._scalars.complexes import IMAGINARY_UNIT, UNIT, Complex
+from .._scalars.reals import Formula, Real, is_negative
+from .._scalars.symbols import Symbolic, symbol
+from .spelling import key_of, normalized, stem_and_suffix
+
+_IMAGINARY = ("i", "I", "ı")
+_PI = ("pi", "π", "Pi")
+
+
+class Constants:
+    """Names are declared first, so that the text of one parameter can be read before another's."""
+
+    def __init__(self, values: Mapping[str, Complex] | None = None, hbar: "Real | None" = None):
+        self.values = dict(values or {})
+        self.hbar = hbar
+        self.symbols: dict[str, str] = {}
+        self.names: set[str] = set()
+        # The numbered names of each stem, as g_1 and g_2 for g.
+        self.families: dict[str, list[str]] = {}
+        self._by_key: dict[str, list[str]] = {}
+        for name in self.values:
+            self.declare(name)
+
+    def declare(self, name: str, spelling: str | None = None) -> None:
+        self.names.add(name)
+        for key in {key_of(name), key_of(spelling or name)}:
+            self._by_key.setdefault(key, []).append(name)
+        stem, suffix = stem_and_suffix(key_of(name))
+        if suffix:
+            self.families.setdefault(stem, []).append(name)
+
+    def add_symbol(self, name: str, domain: str, spelling: str | None = None) -> None:
+        self.declare(name, spelling)
+        self.symbols[name] = domain
+        self.values[name] = Complex(symbol(name, domain))
+
+    def defined(self, name: str) -> str | None:
+        """The parameter or symbol that `name` spells."""
+        if (exact := normalized(name)) in self.names:
+            return exact
+        found = [] if exact in ("pi", "π", "I") else self._by_key.get(key_of(name), [])
+        if len(found) > 1:
+            raise InputError(f"{quote(name)} is ambiguous: {quote(found[0])} or {quote(found[1])}")
+        return found[0] if found else None
+
+    def __contains__(self, name: str) -> bool:
+        exact, key = normalized(name), key_of(name)
+        return (
+            exact in self.names or key in self._by_key or key == "hbar" or exact in _IMAGINARY + _PI
+        )
+
+    def find(self, name: str) -> Complex | None:
+        if (defined := self.defined(name)) is not None:
+            return self.values[defined]
+        if normalized(name) in _IMAGINARY:
+            return IMAGINARY_UNIT
+        if normalized(name) in _PI:
+            return Complex(Formula("pi"))
+        if key_of(name) == "hbar":
+            return UNIT if self.hbar is None else Complex(self.hbar)
+        return None
+
+    @staticmethod
+    def checked_hbar(value: Complex) -> Real:
+        if isinstance(value.re, Symbolic) or value.im or not value.re or is_negative(value.re):
+            raise InputError("hbar must be a positive number")
+        return value.re
