@@ -12,7 +12,8 @@ _SIEVED_BITS = 1000
 _SMALL_PRIMES = (2, 3, 5, 7, 11, 13)
 
 
-def _partial_factors(number: fmpz) -> list[tuple[fmpz, int]]:
+def partial_factors(number: fmpz) -> list[tuple[fmpz, int]]:
+    """(factor, power) for the small primes, and what is left."""
     if number.bit_length() <= _SIEVED_BITS:
         return list(number.factor_smooth(12, proved=0))
     factors = []
@@ -27,7 +28,7 @@ def _partial_factors(number: fmpz) -> list[tuple[fmpz, int]]:
 def _split_square(number: int) -> tuple[int, int, bool]:
     """(s, r, known) with number = s² r; `known` says that r is certainly square-free."""
     square, rest, known = 1, 1, True
-    for found, power in _partial_factors(fmpz(number)):
+    for found, power in partial_factors(fmpz(number)):
         if found.bit_length() <= _FACTORED_BITS:
             factors = [(int(prime), power * count) for prime, count in found.factor()]
         elif found.is_square():

@@ -1,0 +1,277 @@
+"""Real numbers written as sums of monomials in a few atoms, such as π, e^i and 1 + √2.
+
+Each rule here is an identity, so a sum has the value of the number that it came from.
+"""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import reduce
+from typing import NamedTuple, TypeAlias
+
+from flint import acb, fmpq
+
+from .._scalars.reals import HALF, ONE, Formula, Real, ball, is_negative
+from .._scalars.surds import Surd, partial_factors, square_root, terms_of
+
+Exponent: TypeAlias = int | Fraction
+# (atom, exponent) in the order of the atoms.
+Monomial: TypeAlias = tuple[tuple[int, Exponent], ...]
+Sum: TypeAlias = dict[Monomial, Surd | fmpq]
+
+# The first two atoms are e^(iπ), whose exponent is kept in (0, 1), and π.
+TURN, PI = 0, 1
+UNIT: Sum = {(): ONE}
+IMAGINARY: Sum = {((TURN, Fraction(1, 2)),): ONE}
+
+# Past these, a value is still exact, but becomes an atom whose relations are not used.
+_TERMS = 2000
+_ROOT_OF_UNITY = 1000
+_RADICAL = 100
+
+
+class Atom(NamedTuple):
+    """`function` of `body`. A "sum" is its body, which is positive; exp(x)^q means exp(q·x)."""
+
+    function: str
+    body: Sum
+    real: bool = True
+
+    @property
+    def positive(self) -> bool:
+        return self.real and self.function not in ("log", "atan")
+
+
+class _LongPhase(Exception):
+    """A root of unity has too high an order."""
+
+
+def total(sums: Iterable[Sum]) -> Sum:
+    result: Sum = {}
+    for terms in sums:
+        for monomial, c in terms.items():
+            result[monomial] = result[monomial] + c if monomial in result else c
+    return {monomial: c for monomial, c in result.items() if c}
+
+
+def times(left: Sum, right: Sum) -> Sum:
+    return total(_term((*m, *n), c * d) for m, c in left.items() for n, d in right.items())
+
+
+def multiple(terms: Sum, factor: Surd | fmpq) -> Sum:
+    return {monomial: c * factor for monomial, c in terms.items()}
+
+
+def inverse_monomial(monomial: Monomial) -> Sum:
+    return _term(((atom, -power) for atom, power in monomial), ONE)
+
+
+def _term(factors: Iterable[tuple[int, Exponent]], coefficient: Surd | fmpq) -> Sum:
+    powers: dict[int, Exponent] = {}
+    for atom, power in factors:
+        powers[atom] = powers.get(atom, 0) + power
+    if TURN in powers:
+        half_turns, powers[TURN] = divmod(powers[TURN], 1)
+        coefficient = -coefficient if half_turns % 2 else coefficient
+    return {tuple(sorted(pair for pair in powers.items() if pair[1])): coefficient}
+
+
+def _exponent(value: fmpq) -> Exponent:
+    return int(value.p) if value.q == 1 else Fraction(int(value.p), int(value.q))
+
+
+def rational(power: Exponent) -> fmpq:
+    return fmpq(power.numerator, power.denominator)
+
+
+class Expansion:
+    """The `sums` of some numbers, and their `atoms`; the body of each holds only earlier ones.
+
+    A formula that seems to vanish is taken as zero. Its own sum goes to `assumed_zero`.
+    """
+
+    def __init__(self, numbers: list[Real]) -> None:
+        try:
+            self._expand_all(numbers, long_phases=False)
+        except _LongPhase:
+            self._expand_all(numbers, long_phases=True)
+
+    def _expand_all(self, numbers: list[Real], long_phases: bool) -> None:
+        self._long_phases = long_phases
+        self.atoms = [Atom("turn", {}, real=False), Atom("pi", {})]
+        self.assumed_zero: list[Sum] = []
+        self._positions: dict[object, int] = {}
+        self._known: dict[int, Sum] = {}
+        self.sums = [self._expand(x) for x in numbers]
+
+    def value(self, atom: int, power: Exponent) -> acb:
+        """A ball around atom^power, at the current precision."""
+        function, body, _ = self.atoms[atom]
+        if function == "turn":
+            return acb(rational(power)).exp_pi_i()
+        inner = acb(0)
+        for monomial, c in body.items():
+            inner += math.prod((self.value(*factor) for factor in monomial), start=acb(ball(c)))
+        if function == "exp":
+            return (inner * rational(power)).exp()
+        base = inner.real if function == "sum" else getattr(inner.real, function)()
+        return acb(base ** (int(power) if power.denominator == 1 else rational(power)))
+
+    def _expand(self, number: Real) -> Sum:
+        if not isinstance(number, Formula):
+            return {(): number} if number else {}
+        if id(number) not in self._known:
+            terms = self._formula(number)
+            if number.vanishes:
+                self.assumed_zero.append(terms)
+                terms = {}
+            elif len(terms) > _TERMS:
+                terms = self._opaque(terms, number)
+            self._known[id(number)] = terms
+        return self._known[id(number)]
+
+    def _formula(self, formula: Formula) -> Sum:
+        operands = formula.operands
+        parts = [self._expand(x) for x in operands]
+        match formula.operation:
+            case "pi":
+                return {((PI, 1),): ONE}
+            case "+":
+                return total(parts)
+            case "*":
+                if math.prod(map(len, parts)) > _TERMS:
+                    pairs = zip(parts, operands, strict=True)
+                    parts = [self._opaque(p, x) if len(p) > 1 else p for p, x in pairs]
+                return reduce(times, parts)
+            case "sqrt":
+                return self._power(parts[0], Fraction(1, 2))
+            case "^" if isinstance(power := operands[1], fmpq):
+                if is_negative(operands[0]):
+                    size = self._power(multiple(parts[0], -ONE), _exponent(power))
+                    return multiple(size, (-ONE) ** (power.p % 2))
+                return self._power(parts[0], _exponent(power))
+            case "^":
+                return self._exp(times(parts[1], self._log(parts[0])))
+            case "log":
+                return self._log(parts[0])
+            case "atan":
+                return {((self._atom("atan", parts[0]), 1),): ONE} if parts[0] else {}
+            case "exp":
+                return self._exp(parts[0])
+        return self._trigonometric(formula.operation, parts[0])
+
+    def _trigonometric(self, function: str, argument: Sum) -> Sum:
+        if function in ("cos", "sin"):
+            argument = times(argument, IMAGINARY)
+        rising, falling = self._exp(argument), self._exp(multiple(argument, -ONE))
+        sign = {"cos": ONE, "cosh": ONE, "sin": -ONE, "sinh": -ONE}[function]
+        half = multiple(total((rising, multiple(falling, sign))), HALF)
+        return times(half, multiple(IMAGINARY, -ONE)) if function == "sin" else half
+
+    def _atom(self, function: str, body: Sum, real: bool = True) -> int:
+        key = function, frozenset((m, frozenset(terms_of(c).items())) for m, c in body.items())
+        if key not in self._positions:
+            self._positions[key] = len(self.atoms)
+            self.atoms.append(Atom(function, body, real))
+        return self._positions[key]
+
+    def _free_power(self, body: Sum, power: Exponent) -> Sum:
+        """A power of a positive number, as exp(power·log body)."""
+        return {((self._atom("exp", {((self._atom("log", body), 1),): ONE}), power),): ONE}
+
+    def _opaque(self, terms: Sum, number: Real) -> Sum:
+        sign = -ONE if is_negative(number) else ONE
+        return multiple(self._free_power(multiple(terms, sign), 1), sign)
+
+    def _split(self, terms: Sum) -> tuple[fmpq, Monomial, Sum]:
+        """terms = content · monomial · rest, where the first two are positive."""
+        powers = [dict(monomial) for monomial in terms]
+        atoms = sorted({atom for found in powers for atom in found if self.atoms[atom].positive})
+        lowest = ((atom, min(found.get(atom, 0) for found in powers)) for atom in atoms)
+        monomial = tuple(factor for factor in lowest if factor[1])
+        rest = times(terms, inverse_monomial(monomial))
+        content = abs(min(terms_of(rest[min(rest)]).items())[1])
+        return content, monomial, multiple(rest, 1 / content)
+
+    def _power(self, base: Sum, power: Exponent) -> Sum:
+        """A rational power of a number that is not negative."""
+        if not base or not power:
+            return {} if power else UNIT
+        content, monomial, rest = self._split(base)
+        factors = [self._rational_power(content, power), self._sum_power(rest, power)]
+        return reduce(times, factors, _term(((a, e * power) for a, e in monomial), ONE))
+
+    def _rational_power(self, base: fmpq, power: Exponent) -> Sum:
+        whole, part = divmod(power, 1)
+        if power.denominator <= 2:
+            return {(): base**whole * (square_root(base) if part else ONE)}
+        return self._sum_power({(): base}, power)
+
+    def _sum_power(self, body: Sum, power: Exponent) -> Sum:
+        if body == UNIT:
+            return UNIT
+        count = math.ceil(max(power, -power))
+        length = sum(len(terms_of(c)) for c in body.values())
+        if (
+            max(count, power.denominator) > _RADICAL
+            or math.comb(length + count - 1, count) > _TERMS
+        ):
+            return self._free_power(body, power)
+        if power == count:
+            return reduce(times, [body] * count)
+        return {((self._atom("sum", body), power),): ONE}
+
+    def _log(self, argument: Sum) -> Sum:
+        content, monomial, rest = self._split(argument)
+        logs: list[Sum] = []
+        factors: list[tuple[Sum, Exponent]] = [(rest, 1)]
+        for number, sign in ((content.p, 1), (content.q, -1)):
+            factors += [({(): fmpq(p)}, sign * count) for p, count in partial_factors(number)]
+        for atom, power in monomial:
+            function, body, _ = self.atoms[atom]
+            if function == "exp":
+                logs.append(multiple(body, rational(power)))
+            else:
+                factors.append((body if function == "sum" else {((atom, 1),): ONE}, power))
+        logs += [
+            {((self._atom("log", body), 1),): rational(power)}
+            for body, power in factors
+            if power and body != UNIT
+        ]
+        return total(logs)
+
+    def _exp(self, argument: Sum) -> Sum:
+        product = UNIT
+        for monomial, coefficient in argument.items():
+            for radicand, c in terms_of(coefficient).items():
+                power = _exponent(c)
+                factor = self._algebraic_exp(monomial, power) if radicand == 1 else None
+                if factor is None or len(factor) * len(product) > _TERMS:
+                    real = all(self.atoms[atom].real for atom, _ in monomial)
+                    body = {monomial: square_root(fmpq(radicand))}
+                    factor = {((self._atom("exp", body, real), power),): ONE}
+                product = times(product, factor)
+        return product
+
+    def _algebraic_exp(self, monomial: Monomial, power: Exponent) -> Sum | None:
+        """exp(power·monomial), where the monomial is iπ, log x or i·atan x."""
+        imaginary = monomial[:1] in IMAGINARY
+        factors = monomial[imaginary:]
+        if len(factors) != 1 or factors[0][1] != 1:
+            return None
+        function, body, _ = self.atoms[factors[0][0]]
+        if (function, imaginary) == ("pi", True):
+            if power.denominator > _ROOT_OF_UNITY and not self._long_phases:
+                raise _LongPhase
+            # Beside a long phase, its multiples must stay powers of the same atom.
+            if not (self._long_phases and 12 % power.denominator):
+                return _term([(TURN, power)], ONE)
+        if (function, imaginary) == ("log", False):
+            return self._power(body, power)
+        if (function, imaginary) == ("atan", True) and power.denominator == 1:
+            count = abs(int(power))
+            if count <= _RADICAL and math.comb(len(body) + count, count) <= _TERMS:
+                turned = multiple(times(body, IMAGINARY), ONE if power > 0 else -ONE)
+                length = self._power(total((UNIT, times(body, body))), Fraction(-count, 2))
+                return reduce(times, [total((UNIT, turned))] * count, length)
+        return None
