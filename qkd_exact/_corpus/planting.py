@@ -22,7 +22,7 @@ from .._base.layout import (
     times_j_bar,
 )
 from .._base.numbers import entries_of, mapped
-from .._exact.field import rational_matrix
+from .._exact.matrices import rational_matrix
 from .._exact.structure import observable_dimension_bound
 from .._model.system import System
 from .._model.tolerance import read_fraction

@@ -1,49 +1,80 @@
-"""Ranks modulo a prime, which are proved lower bounds on the true ranks."""
+"""Row spaces modulo primes, and guesses from them at the true ones."""
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from itertools import product
+from typing import NamedTuple
 
-import numpy as np
-from flint import fmpz, fmpz_mat, nmod, nmod_mat
+from flint import fmpq, fmpq_mat, fmpz_mat, nmod, nmod_mat
 
+from .._base.layout import Array
 from .._base.numbers import entries_of
-from .field import FieldMatrix
+from .echelon import Echelon
+from .matrices import RingMatrix, Row, other_columns, rational_matrix, selector
+from .points import Point, embeddings, random_points
+from .ring import Key, Ring, joined
+
+# Each prime takes one image for each embedding of the number field.
+_MOST_EMBEDDINGS = 32
+# A residue passes for a fraction this short by chance once in 2^28 times.
+_SHORT = 2**16
 
 
-def primes() -> Iterator[int]:
-    """Word-size primes ≡ 3 mod 4, so that adjoining √−1 gives every residue a square root."""
-    return (p for p in range(2**61 - 1, 0, -4) if fmpz(p).is_prime())
+class Image(NamedTuple):
+    """The reduced echelon form at a point, with `point.width` columns for each true one."""
+
+    point: Point
+    pivots: list[int]
+    rows: Array
+
+    @property
+    def rank(self) -> int:
+        return len(self.pivots) // self.point.width
 
 
-def _krylov_rows(start: Any, action: Any, blocks: int) -> list[Any]:
-    """The entries of [start; start·action; ...], for FLINT matrices of any kind."""
-    entries = start.entries()
-    for _ in range(blocks - 1):
-        start *= action
-        entries += start.entries()
-    return list(entries)
+def image_at(point: Point, start: RingMatrix, action: RingMatrix | None) -> Image | None:
+    """None if the prime divides a denominator."""
+    try:
+        rows, step = start.image(point), None if action is None else action.image(point)
+    except ZeroDivisionError:
+        return None
+    pivots, echelon = _closed(rows, step)
+    # Nothing is read of a space that is everything.
+    entries = entries_of(echelon if len(pivots) < rows.ncols() else nmod_mat(0, 0, point.prime))
+    return Image(point, pivots, entries[: len(pivots)])
 
 
-def krylov_matrix(start: nmod_mat, action: nmod_mat | None) -> nmod_mat:
-    """Enough blocks of [start; start·action; ...] to span an invariant subspace."""
-    height, width, prime = start.nrows(), start.ncols(), start.modulus()
-    if action is None or not height:
-        return start
-    blocks = -(-width // height) + 1
-    while True:
-        entries = _krylov_rows(start, action, blocks)
-        whole = nmod_mat(blocks * height, width, entries, prime)
-        rank = whole.rank()
-        if rank == width:
-            return whole
-        if rank == nmod_mat((blocks - 1) * height, width, entries[: -height * width], prime).rank():
-            return whole
-        blocks *= 2
+def random_images(start: RingMatrix, action: RingMatrix | None) -> Iterator[Image]:
+    images = (image_at(point, start, action) for point in random_points(start.ring))
+    return (image for image in images if image is not None)
 
 
-def reduced_rows(matrix: nmod_mat) -> tuple[list[int], nmod_mat]:
-    """The pivot columns and the reduced row echelon form."""
+def _closed(start: nmod_mat, action: nmod_mat | None) -> tuple[list[int], nmod_mat]:
+    """The pivots and the echelon form of [start; start·action; ...]."""
+    size, prime = start.ncols(), start.modulus()
+    pivots, echelon = _reduced(start)
+    entries: list[nmod] = []
+    block, height = echelon, len(pivots)
+    while action is not None and height:
+        block = nmod_mat(height, size, block.entries()[: height * size], prime)
+        entries += block.entries()
+        # No block adds more rows than the one before, so at least these many can be needed.
+        while len(entries) < size * size:
+            block *= action
+            entries += block.entries()
+        pivots, echelon = _reduced(nmod_mat(len(entries) // size, size, entries, prime))
+        if len(pivots) == size:
+            return pivots, echelon
+        picking = nmod_mat(size, echelon.nrows(), prime)
+        for row, column in enumerate(pivots):
+            picking[column, row] = 1
+        block *= action
+        block, height = (block - block * picking * echelon).rref()
+        entries = echelon.entries()[: len(pivots) * size] if height else []
+    return pivots, echelon
+
+
+def _reduced(matrix: nmod_mat) -> tuple[list[int], nmod_mat]:
     echelon, rank = matrix.rref()
     pivots, column = [], 0
     for row in range(rank):
@@ -53,6 +84,90 @@ def reduced_rows(matrix: nmod_mat) -> tuple[list[int], nmod_mat]:
     return pivots, echelon
 
 
+def short_rows(image: Image, ring: Ring) -> list[Row]:
+    """The rows of an image that look like rows of short fractions."""
+    prime, width = image.point.prime, image.point.width
+    rows = []
+    for values in image.rows[::width]:
+        row: Row = {}
+        for column, value in enumerate(values):
+            if not value:
+                continue
+            denominator = _denominator(int(value), prime, _SHORT)
+            if column % width or denominator > _SHORT:
+                break
+            numerator = (int(value) * denominator + _SHORT) % prime - _SHORT
+            row[column // width] = ring.context.constant(fmpq(numerator, denominator))
+        else:
+            rows.append(row)
+    return rows
+
+
+class Lifting:
+    """Guesses at an echelon form whose entries lie in the ring's number field."""
+
+    def __init__(self, start: RingMatrix, action: RingMatrix | None) -> None:
+        self.start, self.action, self.ring = start, action, start.ring
+        self._degrees = [x.degree for x in self.ring.variables[: self.ring.constants]]
+
+    def guesses(self) -> Iterator[tuple[Echelon, int]]:
+        """Each with the rank of an image. They end if the form depends on any other variable."""
+        if self.ring.has_radicals or math.prod(self._degrees) > _MOST_EMBEDDINGS:
+            return
+        keys = [joined(enumerate(powers)) for powers in product(*map(range, self._degrees))]
+        size, best = self.start.shape[1], None
+        for points in embeddings(self.ring):
+            images = self._images(points)
+            if images is None:
+                continue
+            pivots = images[0].pivots
+            if len(pivots) == size:
+                yield Echelon.everything(self.ring, size), size
+                return
+            if len(images) > len(keys) and images[0].rows.tolist() != images[-1].rows.tolist():
+                return
+            free = other_columns(pivots, size)
+            # An unlucky prime loses a pivot, or finds it further right.
+            if best is None or (-len(pivots), pivots) < (-len(best), best):
+                best, residues = pivots, Residues(len(keys), len(pivots) * len(free))
+            if any(image.pivots != best for image in images):
+                continue
+            if guess := residues.add(_coefficients(images[: len(keys)], keys, free)):
+                yield self._echelon(pivots, free, keys, *guess), len(pivots)
+
+    def _images(self, points: list[Point]) -> list[Image] | None:
+        images = []
+        for point in points:
+            if (image := image_at(point, self.start, self.action)) is None:
+                return None
+            images.append(image)
+            if images[0].rank == self.start.shape[1]:
+                break
+        return images
+
+    def _echelon(
+        self, pivots: list[int], free: list[int], keys: list[Key], values: fmpz_mat, common: int
+    ) -> Echelon:
+        size = len(pivots) + len(free)
+        placement = selector(size, free).transpose()
+        parts = {
+            key: rational_matrix(row.reshape(len(pivots), len(free))) / common * placement
+            for key, row in zip(keys, entries_of(values), strict=True)
+            if not key or row.any()
+        }
+        parts[()] += fmpq_mat(selector(size, pivots).transpose())
+        return Echelon(pivots, RingMatrix(self.ring, (len(pivots), size), parts))
+
+
+def _coefficients(images: list[Image], keys: list[Key], free: list[int]) -> nmod_mat:
+    """For each monomial of the number field, its coefficient in each entry."""
+    prime = images[0].point.prime
+    entries = [x for image in images for x in image.rows[:, free].ravel().tolist()]
+    monomials = [[image.point.monomial(key)[0] for key in keys] for image in images]
+    values = nmod_mat(len(keys), len(entries) // len(keys), entries, prime)
+    return nmod_mat(monomials, prime).inv() * values
+
+
 class Residues:
     """A rational matrix, known modulo a growing product of primes."""
 
@@ -60,9 +175,10 @@ class Residues:
         self.shape, self.values = (rows, columns), fmpz_mat(rows, columns)
         self.modulus, self.next_guess = 1, 0
 
-    def add(self, entries: list[nmod], prime: int) -> tuple[fmpz_mat, int] | None:
+    def add(self, image: nmod_mat) -> tuple[fmpz_mat, int] | None:
         """Take in one more image. Now and then, guess the numerators and their denominator."""
-        missing = nmod_mat(*self.shape, entries, prime) - nmod_mat(self.values, prime)
+        prime = image.modulus()
+        missing = image - nmod_mat(self.values, prime)
         digits = (missing * pow(self.modulus, -1, prime)).entries()
         self.values += fmpz_mat(*self.shape, [int(x) for x in digits]) * self.modulus
         self.modulus *= prime
@@ -88,38 +204,3 @@ def _denominator(residue: int, modulus: int, limit: int) -> int:
         quotient, remainder = divmod(previous[0], current[0])
         previous, current = current, (remainder, previous[1] - quotient * current[1])
     return abs(current[1])
-
-
-def rank_bound(matrix: FieldMatrix) -> int:
-    """A lower bound on the rank."""
-    image = _image(matrix, next(primes()))
-    return int(image.rank() * matrix.shape[0] // max(image.nrows(), 1))
-
-
-def observable_rank_bound(output: FieldMatrix, action: FieldMatrix) -> int:
-    """A lower bound on the observable dimension, at one cost for any number of square roots."""
-    prime = next(primes())
-    start, lifted = (_image(matrix, prime) for matrix in (output, action))
-    return int(krylov_matrix(start, lifted).rank() * action.shape[0] // lifted.nrows())
-
-
-def _image(matrix: FieldMatrix, prime: int) -> nmod_mat:
-    """A multiple of the matrix in GF(p), or in GF(p²) with a + b√−1 as [[a, b], [−b, a]]."""
-    cleared = {mask: part.numer_denom() for mask, part in matrix.parts.items()}
-    common = fmpz(1)
-    for _, denominator in cleared.values():
-        common = common.lcm(denominator)
-    halves = [nmod_mat(*matrix.shape, prime), nmod_mat(*matrix.shape, prime)]
-    for mask, (numerators, denominator) in cleared.items():
-        factor, imaginary = nmod(common // denominator, prime), 0
-        for k, generator in enumerate(matrix.field.generators):
-            if mask >> k & 1:
-                root = nmod(generator, prime) ** ((prime + 1) // 4)
-                imaginary += root * root != nmod(generator, prime)
-                factor *= root
-        halves[imaginary % 2] += nmod_mat(numerators, prime) * (factor * (-1) ** (imaginary // 2))
-    if not matrix.field.generators:
-        return halves[0]
-    re, im = map(entries_of, halves)
-    blocks = np.block([[re, im], [-im, re]])
-    return nmod_mat(*blocks.shape, blocks.ravel().tolist(), prime)

@@ -1,106 +1,105 @@
-"""The dimensions, and whether an orthogonal T exists, by exact ranks."""
+"""The dimensions, and whether an orthogonal T exists, from three ranks."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-from flint import fmpq, fmpq_mat
-
 from .._base.errors import UndecidedError
-from .._base.layout import Array, Dimensions, conjugate_pairs, times_j
-from .._base.numbers import entries_of
+from .._base.layout import Array, Dimensions
 from .._model.system import System, data_of
-from .._scalars.matrices import scaled
 from .._scalars.reals import Formula
-from .._scalars.surds import Surd, square_root
-from .field import Field, FieldMatrix
-from .modular import observable_rank_bound, rank_bound
-from .spans import ProofTooCostly, row_space
+from .dynamics import Dynamics, dynamics_of, real_columns, symplectic_form
+from .echelon import Echelon
+from .matrices import RingMatrix
+from .numerical import NumericalRanks
+from .ring import ProofTooCostly
+from .spans import Span
+
+_OUT_OF_REACH = (
+    "The exact proof was out of reach. No mode is called visible that is not, and the hidden ones "
+    "were confirmed at random points modulo large primes."
+)
 
 
 class Proof(NamedTuple):
-    """The structure, with exact bases (as rows) of N and of R_cō = N ∩ JV."""
+    """The structure, which is "proved" or "numerical".
+
+    `bases()` gives balls around bases of N and of R_cō = N ∩ JV, as columns. Each entry is
+    accurate to the current precision, or centred on zero with a radius below it.
+    """
 
     dimensions: Dimensions
     orthogonal: bool
-    unobservable: FieldMatrix
-    conjugate: FieldMatrix
+    bases: Callable[[], tuple[Array, Array]]
     status: str = "proved"
     notes: tuple[str, ...] = ()
 
-    def bases(self) -> tuple[Array, Array]:
-        """Balls around both bases, as columns, at the current precision."""
-        return entries_of(self.unobservable.balls()).T, entries_of(self.conjugate.balls()).T
 
-
-def has_formulas(*matrices: Array) -> bool:
-    return any(isinstance(entry, Formula) for matrix in matrices for entry in matrix.flat)
-
-
-def _without_common_root(matrix: Array) -> Array:
-    """A multiple with fewer square roots, if there is one. Scaling changes no rank."""
-    first = next((entry for entry in matrix.flat if entry), None)
-    if isinstance(first, Surd) and 1 not in first.terms:
-        return scaled(matrix, square_root(fmpq(min(first.terms))))
-    return matrix
-
-
-def _dynamics(system: System) -> tuple[FieldMatrix, FieldMatrix] | None:
-    """Multiples of C's rows and of JH, unless the data holds more than surds."""
+def _dynamics(system: System) -> Dynamics:
     H, C, _ = data_of(system).exact
-    if has_formulas(H, C):
-        return None
-    F = _without_common_root(times_j(H))
-    rows = np.array([_without_common_root(row) for row in C], dtype=object).reshape(C.shape)
-    field = Field([F, rows])
-    return field.matrix(rows), field.matrix(F)
+    return dynamics_of(H, C)
 
 
 def observable_dimension_bound(system: System) -> int | None:
-    """A proved lower bound on 2·co + qnd that is almost surely attained, and always cheap."""
-    dynamics = _dynamics(system)
-    if dynamics is None:
+    """A cheap proved lower bound on 2·co + qnd, almost surely attained; None if there is none."""
+    try:
+        output, action, passive = _dynamics(system)
+    except UndecidedError:
         return None
-    return observable_rank_bound(*dynamics) if system.modes and system.channels else 0
+    image = Span(output, action).image if output.ring.faithful else None
+    return None if image is None else image.rank * (1 + passive)
 
 
 def prove_structure(system: System) -> Proof | None:
     """The structure of the data taken literally; None where exact arithmetic cannot reach it."""
-    dynamics = _dynamics(system)
-    if dynamics is None:
-        return None
-    output, action = dynamics
-    field, n = output.field, system.modes
-    if not n or (
-        field.degree > 1 and system.channels and observable_rank_bound(*dynamics) == 2 * n
-    ):
-        nothing = FieldMatrix(field, {0: fmpq_mat(0, 2 * n)})
-        return Proof(Dimensions(n, 0, 0), True, nothing, nothing)
-    J = fmpq_mat(2 * n, 2 * n)
-    for q, p in conjugate_pairs(n):
-        J[q, p], J[p, q] = 1, -1
     try:
-        observable = row_space(output, action)
-        hidden = observable.kernel()
-        turned = hidden.each(lambda part: part * J)
-        conjugate = row_space(turned @ hidden.T).kernel() @ hidden
-        qnd = conjugate.shape[0]
-        df = (hidden.shape[0] - qnd) // 2
-        # rank [N; NJ] = 2 (df + qnd) says that J takes only qnd directions out of N.
-        orthogonal = not df or df + qnd == n
-        if not orthogonal:
-            leaving = turned @ observable.basis().T
-            orthogonal = rank_bound(leaving) <= qnd and len(row_space(leaving).pivots) == qnd
-    except ProofTooCostly:
+        return _proved(_dynamics(system), system.modes)
+    except (ProofTooCostly, UndecidedError):
         return None
-    return Proof(Dimensions(n - df - qnd, df, qnd), orthogonal, hidden, conjugate)
 
 
 def establish_structure(system: System) -> Proof:
-    """The structure of the data taken literally, or UndecidedError."""
-    proof = prove_structure(system)
-    if proof is None:
-        raise UndecidedError(
-            "the exact ranks are out of reach; give a tolerance to get the structure of a "
-            "nearby system"
-        )
-    return proof
+    """The structure of the data taken literally, proved if possible, or UndecidedError."""
+    dynamics = _dynamics(system)
+    try:
+        return _proved(dynamics, system.modes)
+    except ProofTooCostly:
+        ranks = NumericalRanks(dynamics)
+    dimensions = _dimensions(system.modes, ranks.hidden * (1 + dynamics.passive), ranks.qnd)
+    return Proof(dimensions, ranks.orthogonal, ranks.bases, "numerical", (_OUT_OF_REACH,))
+
+
+def _dimensions(modes: int, hidden: int, qnd: int) -> Dimensions:
+    df = (hidden - qnd) // 2
+    return Dimensions(modes - df - qnd, df, qnd)
+
+
+def _proved(dynamics: Dynamics, modes: int) -> Proof:
+    output, action, passive = dynamics
+    ring, size = output.ring, output.shape[1]
+    observable = Span(output, action).proved()
+    hidden = observable.kernel
+    conjugate, orthogonal = Echelon([], RingMatrix(ring, (0, size), {})), True
+    if hidden.rank and observable.rank and not passive:
+        turned = hidden.rows @ symplectic_form(ring, modes)
+        null = Span(turned @ hidden.rows.T).proved().kernel
+        conjugate = Echelon([hidden.pivots[k] for k in null.pivots], null.rows @ hidden.rows)
+        # J takes R_cō out of N. An orthogonal T exists if it takes no further direction out.
+        if conjugate.rank < min(hidden.rank, observable.rank):
+            orthogonal = _has_rank_at_most(Span(turned @ observable.rows.T), conjugate.rank)
+    dimensions = _dimensions(modes, hidden.rank * (1 + passive), conjugate.rank)
+    return Proof(dimensions, orthogonal, partial(_bases, hidden, conjugate, passive))
+
+
+def _has_rank_at_most(span: Span, rank: int) -> bool:
+    if span.image is not None and span.image.rank > rank and span.has_rank(rank + 1):
+        return False
+    return span.proved().rank <= rank
+
+
+def _bases(hidden: Echelon, conjugate: Echelon, passive: bool) -> tuple[Array, Array]:
+    return real_columns(hidden.balls(), passive), real_columns(conjugate.balls(), passive)
+
+
+def has_formulas(*matrices: Array) -> bool:
+    return any(isinstance(entry, Formula) for matrix in matrices for entry in matrix.flat)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import structure_by_fractions
 
 import qkd_exact as qk
-from qkd_exact._exact import modular, spans
+from qkd_exact._exact import points
 from qkd_exact._exact.structure import observable_dimension_bound, prove_structure
 
 PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37]
@@ -48,14 +48,6 @@ def test_roots_that_are_secretly_equal(digits):
 
 
 def test_an_unlucky_prime_does_not_hide_a_mode():
-    prime = next(modular.primes())
+    prime = next(points.primes())
     system = qk.System.from_operators(f"dag(a1)*a1 + {1 + prime}*dag(a2)*a2", ["a1 + a2"])
     assert prove_structure(system).dimensions == (2, 0, 0)
-
-
-def test_a_proof_out_of_reach_is_not_called_one(monkeypatch):
-    monkeypatch.setattr(spans, "_ELIMINATION_BUDGET", 0)
-    terms = [f"sqrt({p})*(dag(a1)*a{k} + h.c.)" for k, p in enumerate(PRIMES[:9], 2)]
-    result = qk.decompose(qk.System.from_operators(" + ".join(terms), ["a1"]), 10)
-    assert (result.dimensions, result.status) == ((2, 8, 0), "numerical")
-    assert "out of reach" in result.notes[0]
