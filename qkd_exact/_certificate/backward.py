@@ -6,6 +6,7 @@ from flint import arb
 from .._base.layout import UNOBSERVABLE, Array, Dimensions, block_columns, times_j
 from .._base.numbers import dot, mapped
 from .norms import (
+    largest,
     norm,
     norm_below,
     orthogonal_defect,
@@ -73,7 +74,7 @@ def _relative(
         errors.append(
             ratio(norm(change_of_c[k::channels]), size if size > floor * whole else whole)
         )
-    return max(x.abs_upper() if x.is_finite() else arb("inf") for x in errors)
+    return largest(errors)
 
 
 def _change_of_h(H: Array, X: Array, inverse: Array, qnd: int) -> Array:

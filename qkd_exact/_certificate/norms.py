@@ -1,9 +1,11 @@
 """Upper bounds in ball arithmetic. Nothing here is shared with the solvers."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from flint import arb, arb_mat
 
-from .._base.layout import Array, Dimensions, times_j, times_j_bar
+from .._base.layout import Array, Dimensions, kalman_pairs, times_j, times_j_bar
 from .._base.numbers import ball_matrix, dot, entries_of
 
 
@@ -20,6 +22,16 @@ def norm(entries: Array) -> arb:
 def norm_below(entries: Array) -> arb:
     """An exact number that is at most the Frobenius norm."""
     return square_sum(entries).abs_lower().sqrt().abs_lower()
+
+
+def lengths(columns: Array) -> Array:
+    """`norm` of each column."""
+    return np.fromiter(map(norm, columns.T), dtype=object, count=columns.shape[1])
+
+
+def largest(bounds: Iterable[arb]) -> arb:
+    """An exact number that is at least each ball. A plain `max` would pass over a NaN."""
+    return max(x.abs_upper() if x.is_finite() else arb("inf") for x in bounds)
 
 
 def ratio(residual: arb, scale: arb) -> arb:
@@ -39,6 +51,16 @@ def pseudo_inverse(basis: Array) -> Array:
         return basis.T
     rows = ball_matrix(basis.T)
     return entries_of((rows * rows.transpose()).solve(rows, nonstop=True))
+
+
+def evening(T: Array, dimensions: Dimensions) -> Array:
+    """Factors that give conjugate columns equal lengths. They keep T valid, or invalid."""
+    sizes, factors = lengths(T), np.full(T.shape[1], arb(1), dtype=object)
+    for q, p in kalman_pairs(dimensions):
+        if min(sizes[q], sizes[p]) > 0:
+            factors[q] = (sizes[p] / sizes[q]).sqrt().mid()
+            factors[p] = 1 / factors[q]
+    return factors
 
 
 def symplectic_defect(T: Array, dimensions: Dimensions) -> arb:

@@ -1,8 +1,8 @@
 """Rigorous bounds on what a Kalman transformation and its transformed system must satisfy."""
 
 from collections.abc import Mapping
-from functools import partial
 
+import numpy as np
 from flint import arb
 
 from .._base.layout import (
@@ -18,11 +18,14 @@ from .._base.layout import (
     times_j_bar,
 )
 from .._base.numbers import dot
+from .._model.frame import BalancedFrame
 from .norms import (
+    evening,
+    largest,
+    lengths,
     norm,
     norm_below,
     orthogonal_defect,
-    pseudo_inverse,
     ratio,
     scattering_defect,
     symplectic_defect,
@@ -34,36 +37,95 @@ def residual_bounds(
     claimed: Mapping[str, Array],
     dimensions: Dimensions,
     orthogonal: bool,
+    frame: BalancedFrame,
 ) -> dict[str, arb]:
-    """`system` holds balls around H, C and D; `claimed` around T and, if given, Ā, B̄, C̄, D, H̄."""
-    H, C, D, T = system["H"], system["C"], system["D"], claimed["T"]
+    """`system` holds balls around H, C and D; `claimed` around T and, if given, Ā, B̄, C̄, D, H̄.
+
+    Each bound holds both in the user's units and in the balanced ones.
+    """
+    T = claimed["T"]
     defect = symplectic_defect(T, dimensions)
     bounds = {"symplectic": defect}
     if orthogonal:
         bounds["orthogonal"] = orthogonal_defect(T)
+    true = transformed(system, T, dimensions)
+    scale = scales(system["H"], system["C"], frame.damped)
+    errors = {key: claimed[key] - true[key] for key in "ABCDH" if "A" in claimed}
+    bounds |= _relative_bounds(true, errors, dimensions, _drift(defect), scale)
+    if errors:
+        bounds["realizability"] = _realizability_defect(claimed, dimensions, scale)
+    if frame.units.any():
+        T = frame.states(T)
+        sizes, even = entry_sizes(T, dimensions), evening(T, dimensions)
+        rows = sizes["B"].ravel() / even
+        drift = _drift(symplectic_defect(T * even, dimensions)) * largest(rows) * largest(1 / rows)
+        true, errors = ({key: x / sizes[key] for key, x in y.items()} for y in (true, errors))
+        scale = scales(frame.hamiltonian(system["H"]), frame.output(system["C"]), frame.damped)
+        for name, bound in _relative_bounds(true, errors, dimensions, drift, scale).items():
+            bounds[name] = largest((bounds[name], bound))
+    return bounds
 
-    true = {"H": dot(T.T, dot(H, T)), "C": dot(C, T), "D": D}
+
+def transformed(system: Mapping[str, Array], T: Array, dimensions: Dimensions) -> dict[str, Array]:
+    """H̄, C̄, D, Ā and B̄. The last two take −J̄TᵀJ for T⁻¹."""
+    true = {"H": dot(T.T, dot(system["H"], T)), "C": dot(system["C"], T), "D": system["D"]}
     adjoint = sharp_bar(dimensions, true["C"])
     true["A"] = times_j_bar(dimensions, true["H"]) - dot(adjoint / 2, true["C"])
-    true["B"] = -dot(adjoint, D)
-    # Those two use −J̄TᵀJ for T⁻¹, which is off by a factor within defect/(1 − defect) of I.
-    drift = defect / (1 - defect) if defect < 1 else arb("inf")
-    slack = dict.fromkeys("HCD", arb(0)) | {key: drift * norm(true[key]) for key in "AB"}
-    scale = {"H": norm_below(H), "C": norm_below(C), "D": arb(1)}
-    scale |= {"B": scale["C"], "A": scale["H"] + scale["C"] * scale["C"]}
+    true["B"] = -dot(adjoint, system["D"])
+    return true
 
+
+def scales(H: Array, C: Array, damped: bool) -> dict[str, arb]:
+    """Lower bounds on what each matrix is measured against."""
+    h, c = norm_below(H), norm_below(C)
+    return {"H": h + c * c if damped else h, "A": h + c * c, "B": c, "C": c, "D": arb(1)}
+
+
+def entry_sizes(T: Array, dimensions: Dimensions) -> dict[str, Array]:
+    """The factors by which the lengths of T's columns enter each entry of a transformed matrix."""
+    columns = lengths(T)
+    # A row of T⁻¹ is as long as the conjugate column.
+    rows = abs(times_j_bar(dimensions, columns))[:, None]
+    return {
+        "H": columns[:, None] * columns,
+        "A": rows * columns,
+        "B": rows,
+        "C": columns[None, :],
+        "D": np.array([[arb(1)]], dtype=object),
+    }
+
+
+def zero_blocks(true: Mapping[str, Array], dimensions: Dimensions) -> dict[str, Array]:
+    """The blocks of Ā, B̄, C̄ and H̄ that the structure makes vanish, by name."""
     at = block_slices(dimensions)
     blocks = {f"A[{i},{j}]": true["A"][at[i], at[j]] for i, j in ZERO_BLOCKS_OF_A}
     blocks |= {f"B[{i}]": true["B"][at[i]] for i in UNCONTROLLABLE}
     blocks |= {f"C[{j}]": true["C"][:, at[j]] for j in UNOBSERVABLE}
     blocks |= {f"H[{i},{j}]": true["H"][at[i], at[j]] for i, j in ZERO_BLOCKS_OF_H}
-    for name, block in blocks.items():
-        if block.size:
-            bounds[name] = ratio(norm(block) + slack[name[0]], scale[name[0]])
-    if "A" in claimed:
-        errors = (ratio(norm(claimed[k] - true[k]) + slack[k], scale[k]) for k in "ABCDH")
-        bounds["matrices"] = sum(errors, arb(0))
-        bounds["realizability"] = _realizability_defect(claimed, dimensions, scale)
+    return {name: block for name, block in blocks.items() if block.size}
+
+
+def _drift(defect: arb) -> arb:
+    """T⁻¹ is −J̄TᵀJ times a factor that is this near to I."""
+    return defect / (1 - defect) if defect < 1 else arb("inf")
+
+
+def _relative_bounds(
+    true: Mapping[str, Array],
+    errors: Mapping[str, Array],
+    dimensions: Dimensions,
+    drift: arb,
+    scale: Mapping[str, arb],
+) -> dict[str, arb]:
+    """The zero blocks of the true matrices, and the `errors` of the claimed ones."""
+    slack = dict.fromkeys("HCD", arb(0)) | {key: drift * norm(true[key]) for key in "AB"}
+    bounds = {
+        name: ratio(norm(block) + slack[name[0]], scale[name[0]])
+        for name, block in zero_blocks(true, dimensions).items()
+    }
+    if errors:
+        parts = (ratio(norm(x) + slack[key], scale[key]) for key, x in errors.items())
+        bounds["matrices"] = sum(parts, arb(0))
     return bounds
 
 
@@ -79,26 +141,3 @@ def _realizability_defect(
         + ratio(norm(B + dot(sharp_bar(dimensions, C), D)), scale["B"])
         + scattering_defect(D)
     )
-
-
-def subspace_bounds(
-    T: Array, dimensions: Dimensions, hidden: Array, conjugate: Array, defect: arb
-) -> dict[str, arb]:
-    """The sine of the largest angle between each block of T and the true subspace.
-
-    `hidden` and `conjugate` enclose bases of N and R_cō; `defect` bounds ‖TᵀJT − J̄‖.
-    """
-    # Projectors first: an ill-conditioned basis would magnify the radii of T.
-    in_hidden, in_conjugate = (partial(dot, dot(X, pseudo_inverse(X))) for X in (hidden, conjugate))
-    block = {name: T[:, at] for name, at in block_slices(dimensions).items()}
-    turned_qnd = times_j(block["qnd"])
-    # R_co is what is orthogonal to both JN and R_cō.
-    outside = {
-        "conjugate": block["conjugate"] - in_conjugate(block["conjugate"]),
-        "qnd": turned_qnd - in_conjugate(turned_qnd),
-        "co": in_conjugate(block["co"]) - times_j(in_hidden(times_j(block["co"]))),
-        "df": block["df"] - in_hidden(block["df"]) + in_conjugate(block["df"]),
-    }
-    # No unit combination of T's columns is shorter than (1 − defect)/‖T‖.
-    stretch = norm(T) / (1 - defect) if defect < 1 else arb("inf")
-    return {f"subspace[{name}]": norm(x) * stretch for name, x in outside.items() if x.size}

@@ -122,7 +122,7 @@ def zero_block_failures(
     system: System, T: Array, dimensions: Dimensions, limit: arb
 ) -> Iterator[Reason]:
     """Where the damage shows. These explain a rejection, and never cause or prevent one."""
-    bounds = residual_bounds(system_balls(system), {"T": T}, dimensions, False)
+    bounds = residual_bounds(system_balls(system), {"T": T}, dimensions, False, frame_of(system))
     scale = limit * max((norm(column) for column in T.T), default=arb(1)) ** 2
     for name, bound in bounds.items():
         if name[0] in "CH" and not bound <= scale:

@@ -10,10 +10,11 @@ from .._base.layout import Array, clear_zero_blocks
 from .._base.numbers import decimal_text, dot, entries_of, log2_magnitude, mapped, rounded_up
 from .._base.precision import bits_for, working_bits
 from .._base.records import Certificate
-from .._certificate.residuals import residual_bounds, subspace_bounds
+from .._certificate.residuals import residual_bounds
+from .._certificate.subspaces import subspace_bounds
 from .._exact.structure import Proof
 from .._model.forms import transformed_dynamics
-from .._model.system import System, data_of
+from .._model.system import System, data_of, frame_of
 from .._numerics.dense import power_of_two
 from .._scalars.reals import ball
 from .pipeline import SAFETY, Frame
@@ -63,13 +64,16 @@ def assembled(system: System, frame: Frame, status: str, digits: int, stored: in
 def certified(result: Solution, proof: Proof | None = None, guard: int = 0) -> Solution:
     """Add rigorous bounds on the stored digits. `guard` covers the range of the exact bases."""
     claimed = {key: result.stored.balls(key) for key in "TABCDH"}
-    bits = result.stored.bits + bits_for(3)
+    frame = frame_of(result.system)
+    bits = result.stored.bits + bits_for(3) + 4 * frame.spread
     with working_bits(bits):
         given = system_balls(result.system)
-        bounds = residual_bounds(given, claimed, result.dimensions, result.orthogonal)
+        bounds = residual_bounds(given, claimed, result.dimensions, result.orthogonal, frame)
     if proof is not None:
         with working_bits(bits + guard):
             bases = proof.bases()
-            bounds |= subspace_bounds(claimed["T"], result.dimensions, *bases, bounds["symplectic"])
+            bounds |= subspace_bounds(
+                claimed["T"], result.dimensions, *bases, bounds["symplectic"], frame
+            )
     rounded = {name: rounded_up(bound) for name, bound in bounds.items()}
     return replace(result, certificate=replace(result.certificate, bounds=rounded))
