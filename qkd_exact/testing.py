@@ -1,7 +1,7 @@
 """Helpers for regression suites. pytest and Hypothesis are imported only where they are used."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict, Unpack
 
 from ._base import limits
 from ._base.errors import InputError
@@ -11,12 +11,22 @@ from ._judge.verify import verify
 from ._model.system import System
 
 if TYPE_CHECKING:
+    from _pytest.mark import ParameterSet
     from hypothesis.strategies import SearchStrategy
 
 __all__ = ["assert_decomposition", "corpus_parameters", "planted_systems"]
 
 
-def assert_decomposition(system: System, dimensions: Any, T: Any, **options: Any) -> None:
+class _Options(TypedDict, total=False):
+    tolerance: object
+    require_orthogonal: bool
+    order: str
+    data_tolerance: object
+
+
+def assert_decomposition(
+    system: System, dimensions: object, T: object, **options: Unpack[_Options]
+) -> None:
     """Fail with the reasons unless `verify` accepts the answer. The options are `verify`'s."""
     __tracebackhide__ = True
     verdict = verify(system, dimensions, T, **options)
@@ -32,7 +42,7 @@ def corpus_parameters(
     max_modes: int | None = None,
     beyond_float64: bool | None = None,
     per_family: int | None = None,
-) -> list[Any]:
+) -> "list[ParameterSet]":
     """The cases of `corpus.cases`, named, for `pytest.mark.parametrize("case", ...)`."""
     import pytest
 
