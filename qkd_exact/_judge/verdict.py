@@ -1,7 +1,7 @@
 """What the oracle says about somebody's answer."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import arb
 
@@ -25,6 +25,8 @@ class Reason(NamedTuple):
 
 
 def exceeded(name: str, message: str, block: str | None, size: arb, limit: arb) -> Reason:
+    if not size.is_finite():
+        return Reason(name, f"{message} more than can be bounded", block)
     return Reason(name, message, block, rounded_up(size), estimate(limit))
 
 
@@ -33,6 +35,7 @@ class Verdict:
     """True when the answer is accepted. `dimensions` and `orthogonal_exists` are the truth.
 
     `orthogonal` says whether the answer's own T is orthogonal; it is None if there is no usable T.
+    `notes` say where the data admits another structure within its rounding.
     """
 
     failures: tuple[Reason, ...]
@@ -40,6 +43,7 @@ class Verdict:
     dimensions: Dimensions | None = None
     orthogonal: bool | None = None
     orthogonal_exists: bool | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def accepted(self) -> bool:
@@ -54,15 +58,15 @@ class Verdict:
 
     def __str__(self) -> str:
         if self.failures:
-            return "\n".join(["rejected", *(f"- {reason}" for reason in self.reasons)])
+            return "\n".join(["rejected", *(f"- {reason}" for reason in self.reasons), *self.notes])
         lines = [f"accepted, to a tolerance of {short_text(self.tolerance)}"]
         if self.orthogonal is not None:
             other = "an orthogonal one exists" if self.orthogonal_exists else "none is"
             kind = "orthogonal" if self.orthogonal else f"not orthogonal, and {other}"
             lines.append(f"{self.dimensions}; T is {kind}")
-        return "\n".join(lines)
+        return "\n".join([*lines, *self.notes])
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         def spelt(number: Number | None) -> str | None:
             return None if number is None else short_text(number)
 
@@ -74,6 +78,7 @@ class Verdict:
             "orthogonal": self.orthogonal,
             "orthogonal_exists": self.orthogonal_exists,
             "reasons": list(self.reasons),
+            "notes": list(self.notes),
             "failures": [
                 x._asdict() | {"size": spelt(x.size), "limit": spelt(x.limit)}
                 for x in self.failures

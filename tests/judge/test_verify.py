@@ -7,6 +7,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+from descriptions import blocks_of, transvection
 from support import (
     PAPER_FILE,
     PAPER_T,
@@ -23,20 +24,8 @@ from qkd_exact import corpus, steps
 from qkd_exact.generators import FAMILIES, planted
 
 
-def block_of(dimensions):
-    co, df, qnd = dimensions
-    return ["conjugate"] * qnd + ["qnd"] * qnd + ["co"] * (2 * co) + ["df"] * (2 * df)
-
-
-def transvection(T, dimensions, chosen, size):
-    """T (I + size·v vᵀJ̄) for v the sum of the chosen unit vectors: symplectic, exactly."""
-    v = np.zeros(len(T), dtype=object)
-    v[chosen] = 1
-    return T + size * np.outer(T @ v, v @ kalman_form(dimensions))
-
-
 def valid_variants(T, dimensions, generator):
-    names = block_of(dimensions)
+    names = blocks_of(dimensions)
     yield T
     # A transvection inside N, or inside the controllable subspace, keeps both.
     for allowed in (("conjugate", "df"), ("conjugate", "co")):
@@ -53,7 +42,7 @@ def valid_variants(T, dimensions, generator):
 
 
 def invalid_variants(T, dimensions, generator):
-    (co, df, qnd), names = dimensions, block_of(dimensions)
+    (co, df, qnd), names = dimensions, blocks_of(dimensions)
     if df or qnd:
         yield (co + df + qnd, 0, 0), np.eye(len(T), dtype=int)
     if df:

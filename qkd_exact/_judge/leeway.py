@@ -1,0 +1,72 @@
+"""What rounded data leaves open: any subspace that a system near enough hides is right."""
+
+import numpy as np
+from flint import arb
+
+from .._base.layout import Array, times_j
+from .._base.numbers import mapped
+from .._certificate.backward import invariance_defect
+from .._certificate.norms import norm, norm_below, ratio
+from .._solvers.assembly import system_balls
+from .truth import Truth
+
+# Frequencies on the diagonal of H count as a carrier if the other rates are this much smaller.
+_CARRIER_SHARE = 1e-3
+_WIDEST_ANGLE = 0.1
+
+
+def distance_to_hidden(truth: Truth, columns: Array) -> arb:
+    """The relative change of the data that hides these columns, given in the user's units."""
+    given, frame = system_balls(truth.system), truth.frame
+    floor = arb(truth.nearby or 0).mid()
+    return invariance_defect(given["H"], given["C"], columns, frame.units, frame.damped, floor)
+
+
+def is_hidden_nearby(truth: Truth, columns: Array) -> bool:
+    return truth.nearby is not None and bool(distance_to_hidden(truth, columns) <= _level(truth))
+
+
+def _level(truth: Truth) -> arb:
+    """The change that the data's rounding explains.
+
+    The rounding of a carrier excuses nothing in data that has its structure without that excuse.
+    """
+    level = arb(truth.nearby or 0).mid()
+    H, C = _balanced_pair(truth)
+    rest = H.copy()
+    np.fill_diagonal(rest, arb(0))
+    share = ((norm(rest) + norm(C) ** 2) / norm_below(H)).mid()
+    if truth.explicit or not share < _CARRIER_SHARE:
+        return level
+    own = distance_to_hidden(truth, truth.span("unobservable", balanced=False).basis)
+    return level * share if own <= level * share else level
+
+
+def _balanced_pair(truth: Truth) -> tuple[Array, Array]:
+    given = system_balls(truth.system)
+    return truth.frame.hamiltonian(given["H"]), truth.frame.output(given["C"])
+
+
+def open_angle(truth: Truth) -> arb:
+    """An estimate of how far N and R_cō can turn within the rounding of the data."""
+    hidden = truth.span("unobservable")
+    size, width = hidden.basis.shape
+    if truth.nearby is None or width in (0, size):
+        return arb(0)
+    H, C = _balanced_pair(truth)
+    rate = norm(H) + (norm(C) ** 2 if truth.frame.damped else 0)
+    channels = np.tile([norm(C[k :: len(C) // 2]) for k in range(len(C) // 2)], 2)
+    F = mapped(lambda x: float(ratio(x, rate)), times_j(H)).astype(float)
+    C = mapped(float, C / np.where(channels > 0, channels, 1)[:, None]).astype(float)
+    vectors = np.linalg.eigh(mapped(float, hidden.projector).astype(float))[1]
+    seen, unseen = vectors[:, : size - width], vectors[:, size - width :]
+    # N turns by the change of the data over how well the rest is seen at N's own frequencies.
+    drift, output, unit = seen.T @ F @ seen, C @ seen, np.eye(size - width)
+    gap = min(
+        np.linalg.svd(np.vstack((drift - value * unit, output)), compute_uv=False)[-1]
+        for value in np.linalg.eigvals(unseen.T @ F @ unseen)
+        if value.imag >= 0
+    )
+    cosines = np.linalg.svd(unseen.T @ times_j(unseen), compute_uv=False)
+    gap *= cosines[: 2 * truth.dimensions.df].min(initial=1)
+    return min(arb(_WIDEST_ANGLE), (_level(truth) / max(float(gap), 1e-300)).mid())

@@ -1,0 +1,89 @@
+"""Judging columns that should span one of the system's subspaces."""
+
+import numpy as np
+from flint import arb
+
+from .._base.layout import Array, times_j
+from .._base.numbers import dot, mapped
+from .._certificate.norms import norm, pseudo_inverse
+from .._certificate.subspaces import HOMES, Span, sine_bound
+from .._scalars.reals import ball
+from .angles import Standard, are_independent, is_rounding_of_right, sine
+from .answers import Answer
+from .leeway import is_hidden_nearby, open_angle
+from .truth import Truth
+from .verdict import Reason, exceeded
+
+# J maps these to subspaces that do not depend on the metric.
+_TURNED = {"observable": "controllable", "qnd": "conjugate"}
+
+
+def subspace_failure(
+    truth: Truth,
+    name: str,
+    answer: Answer,
+    standard: Standard,
+    *,
+    lenient: bool = True,
+    any_complement: bool = False,
+) -> Reason | None:
+    """`lenient` allows for the rounding of the data.
+
+    With `any_complement`, "co" and "df" need not be orthogonal to R_cō.
+    """
+    size, width, exact = 2 * truth.system.modes, truth.dimension(name), answer.entries
+    if exact.shape == (1, size):
+        exact = exact.T
+    if answer.fault:
+        return Reason("entries", answer.fault)
+    if exact.shape != (size, width) and (width or exact.size):
+        message = f"a basis of {name} is {size}×{width}, not {len(exact)}×{exact.shape[1]}"
+        return Reason("dimensions", message, name)
+    if not width:
+        return None
+    exact = times_j(exact) if name in _TURNED else exact
+    home, columns = _TURNED.get(name) or HOMES.get(name, name), mapped(ball, exact)
+    if not are_independent(truth, columns, standard):
+        return Reason("subspace", f"the columns do not span {name}; they are dependent", name)
+    limit = standard.limit
+    angle = sine(truth, home, exact, limit)
+    if not angle <= limit and is_rounding_of_right(truth, home, exact, standard):
+        angle = arb(0)
+    if name in ("co", "df") and truth.dimensions.qnd:
+        if any_complement:
+            if not _is_complement(truth, columns, standard):
+                return Reason("subspace", f"the columns do not span {name}; they meet R_cō", name)
+        else:
+            angle = max(angle, _cosine_with_conjugate(truth, columns))
+    if lenient and not angle <= limit:
+        if home == "conjugate" or name in HOMES:
+            limit = max(limit, open_angle(truth))
+        elif is_hidden_nearby(truth, _hidden_beside(truth, home, columns)):
+            return None
+    if angle <= limit:
+        return None
+    message = f"the columns do not span {name}; they miss it at an angle of"
+    return exceeded("subspace", message, name, angle, limit)
+
+
+def _cosine_with_conjugate(truth: Truth, columns: Array) -> arb:
+    """In the user's units or in balanced ones, whichever is smaller."""
+    return min(
+        sine_bound(
+            norm(dot(dot(truth.span("conjugate", balanced).projector, x), pseudo_inverse(x)))
+        )
+        for balanced, x in ((False, columns), (True, truth.frame.states(columns)))
+    )
+
+
+def _is_complement(truth: Truth, columns: Array, standard: Standard) -> bool:
+    both = np.hstack((truth.span("conjugate", balanced=False).basis, columns))
+    return are_independent(truth, both, standard._replace(rounding=standard.limit))
+
+
+def _hidden_beside(truth: Truth, home: str, columns: Array) -> Array:
+    """The N that goes with columns for N itself, or for the controllable subspace."""
+    if home == "unobservable":
+        return columns
+    turned = Span(times_j(truth.frame.states(columns)))
+    return truth.frame.user_states(turned.outside(truth.span("unobservable").basis))
