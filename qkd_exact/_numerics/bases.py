@@ -93,10 +93,10 @@ def split_subspaces(hidden: arb_mat, threshold: arb, df: int | None = None) -> S
 def kalman_transformation(split: Blocks | Split, orthogonal: bool) -> tuple[arb_mat, arb]:
     """T = [T_cō T_c̄o | T_co | T_c̄ō], and its condition number."""
     co, df, qnd = split.dimensions
-    measured = canonical_basis(turned(split.conjugate), qnd)
+    measured = canonical_basis(turned(split.conjugate) if qnd else split.conjugate, qnd)
     blocks = [(split.co, 2 * co), (split.df, 2 * df)]
     if orthogonal or not co or not df:
-        pairs = [canonical_basis(P, size, lambda v: -times_j(v)) for P, size in blocks]
+        pairs = [canonical_basis(P, size, _conjugate) for P, size in blocks]
         return side_by_side(times_j(measured), measured, *pairs), arb(1)
     weights, sine_squared = _normalizers(blocks)
     pairs = [symplectic_basis(P, size, W) for (P, size), W in zip(blocks, weights, strict=True)]
@@ -104,10 +104,21 @@ def kalman_transformation(split: Blocks | Split, orthogonal: bool) -> tuple[arb_
     return side_by_side(times_j(measured), measured, *pairs), condition.mid()
 
 
+def _conjugate(vector: list[arb]) -> list[arb]:
+    """Jᵀv."""
+    half = len(vector) // 2
+    return [-x for x in vector[half:]] + vector[:half]
+
+
 def symplectic_basis(projector: arb_mat, dimension: int, weight: arb_mat) -> arb_mat:
     """Pairs (v, Ĵᵀv) times weight = |G|^(−1/2), where G = PJP = Ĵ|G|."""
     turn = -multiply(weight, times_j(weight))
-    return multiply(weight, canonical_basis(projector, dimension, lambda v: multiply(turn, v)))
+    return multiply(
+        weight,
+        canonical_basis(
+            projector, dimension, lambda v: multiply(turn, arb_mat(len(v), 1, v)).entries()
+        ),
+    )
 
 
 def _normalizers(blocks: list[tuple[arb_mat, int]]) -> tuple[list[arb_mat], arb]:

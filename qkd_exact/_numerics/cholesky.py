@@ -8,7 +8,7 @@ from flint import arb, arb_mat
 
 from .._base.layout import PIVOT_FRACTION
 from .._base.numbers import ball_matrix, entries_of
-from .dense import columns, gram, identity, solve
+from .dense import gram, identity, solve
 
 
 class Factor(NamedTuple):
@@ -33,43 +33,48 @@ class Factor(NamedTuple):
 
 
 class _Elimination:
-    """What remains of a positive semidefinite matrix as columns are taken out of it."""
+    """The columns L that have been taken out of a positive semidefinite matrix."""
 
     def __init__(self, matrix: arb_mat, most: int) -> None:
-        self.rows = matrix.tolist()
-        self.diagonal = [row[k].mid() for k, row in enumerate(self.rows)]
-        self.L = arb_mat(len(self.rows), most)
-        self.taken = 0
+        self.matrix, self.size = matrix, matrix.nrows()
+        self.L = arb_mat(self.size, most)
+        self.taken: dict[int, list[arb]] = {}
 
-    def column(self, pivot: int) -> arb_mat:
-        width = self.L.ncols()
-        weights = [self.L[pivot, k] for k in range(self.taken)] + [0] * (width - self.taken)
-        whole = arb_mat(len(self.rows), 1, self.rows[pivot])
-        return ((whole - self.L * arb_mat(width, 1, weights)) * self.diagonal[pivot].rsqrt()).mid()
+    def column(self, pivot: int, value: arb | None = None) -> arb_mat:
+        """What remains of the pivot's column, over the root of `value`, its diagonal entry."""
+        weights, unit = arb_mat(self.L.ncols(), 1), arb_mat(self.size, 1)
+        for slot, taken in self.taken.items():
+            weights[slot, 0] = taken[pivot]
+        unit[pivot, 0] = 1
+        rest = (self.matrix * unit - self.L * weights).mid()
+        value = rest[pivot, 0] if value is None else value
+        if not value > 0:
+            raise ZeroDivisionError("a pivot is lost at this precision")
+        return (rest * value.rsqrt()).mid()
 
-    def take(self, column: arb_mat) -> None:
-        for row, value in enumerate(column.entries()):
-            self.L[row, self.taken] = value
-            self.diagonal[row] = (self.diagonal[row] - value * value).mid()
-        self.taken += 1
+    def take(self, slot: int, column: list[arb]) -> None:
+        L, self.taken[slot] = self.L, column
+        for row, value in enumerate(column):
+            L[row, slot] = value
 
 
 def pivoted_cholesky(matrix: arb_mat, threshold: arb, most: int | None = None) -> Factor:
     """Eliminate the largest diagonal entry while it is above `threshold`, `most` times at most."""
     state = _Elimination(matrix, matrix.nrows() if most is None else most)
-    free = list(range(matrix.nrows()))
+    free = {k: matrix[k, k].mid() for k in range(state.size)}
     pivots: list[int] = []
     values: list[arb] = []
-    while free:
-        pivot = max(free, key=state.diagonal.__getitem__)
-        if len(pivots) == most or not state.diagonal[pivot] > threshold:
+    while free and len(pivots) != most:
+        pivot = max(free, key=free.__getitem__)
+        if not free[pivot] > threshold:
             break
-        free.remove(pivot)
+        values.append(free.pop(pivot))
+        column = state.column(pivot, values[-1]).entries()
+        state.take(len(pivots), column)
         pivots.append(pivot)
-        values.append(state.diagonal[pivot])
-        state.take(state.column(pivot))
-    remainder = max((abs(state.diagonal[k]) for k in free), default=None)
-    return Factor(columns(state.L, slice(len(pivots))), pivots, values, remainder)
+        free = {k: (rest - column[k] * column[k]).mid() for k, rest in free.items()}
+    L = arb_mat(len(pivots), state.size, [x for taken in state.taken.values() for x in taken])
+    return Factor(L.transpose(), pivots, values, max(map(abs, free.values()), default=None))
 
 
 def orthonormalized(basis: arb_mat) -> arb_mat:
@@ -81,21 +86,21 @@ def orthonormalized(basis: arb_mat) -> arb_mat:
 
 
 def canonical_basis(
-    projector: arb_mat, dimension: int, partner: Callable[[arb_mat], arb_mat] | None = None
+    projector: arb_mat, dimension: int, partner: Callable[[list[arb]], list[arb]] | None = None
 ) -> arb_mat:
     """Gram–Schmidt on a projector's columns, in an order that no rounding can change.
 
     With `partner`, each vector v brings partner(v) along, and the partners come last.
     """
-    state = _Elimination(projector, dimension)
-    while state.taken < dimension:
-        level = (max(state.diagonal) * PIVOT_FRACTION).mid()
-        if not level > 0:
+    state, count = _Elimination(projector, dimension), dimension // 2 if partner else dimension
+    # The largest entry is never below 1/size, so floats are enough to choose by.
+    lengths = np.array([float(projector[k, k]) for k in range(state.size)])
+    for slot in range(count):
+        if not (level := lengths.max() * PIVOT_FRACTION) > 0:
             raise ZeroDivisionError("the projector has too small a rank at this precision")
-        vector = state.column(next(k for k, x in enumerate(state.diagonal) if x > level))
-        state.take(vector)
-        if partner:
-            state.take(partner(vector))
-    if not partner:
-        return state.L
-    return columns(state.L, [*range(0, dimension, 2), *range(1, dimension, 2)])
+        vector = state.column(int(np.argmax(lengths > level))).entries()
+        for offset, column in enumerate([vector, partner(vector)] if partner else [vector]):
+            state.take(slot + offset * count, column)
+            with np.errstate(all="ignore"):
+                lengths -= np.square(list(map(float, column)))
+    return state.L

@@ -4,10 +4,18 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from flint import arb
+from flint import arb, arb_mat
 
-from .._base.layout import Array, clear_zero_blocks
-from .._base.numbers import decimal_text, dot, entries_of, log2_magnitude, mapped, rounded_up
+from .._base.layout import Array, clear_zero_blocks, kalman_pairs, times_j_bar
+from .._base.numbers import (
+    ball_matrix,
+    decimal_text,
+    dot,
+    entries_of,
+    log2_magnitude,
+    mapped,
+    rounded_up,
+)
 from .._base.precision import bits_for, working_bits
 from .._base.records import Certificate
 from .._certificate.residuals import residual_bounds
@@ -16,6 +24,8 @@ from .._exact.structure import Proof
 from .._model.forms import transformed_dynamics
 from .._model.system import System, data_of, frame_of
 from .._numerics.dense import power_of_two
+from .._numerics.dynamics import is_hermitian
+from .._scalars.matrices import to_balls
 from .._scalars.reals import ball
 from .pipeline import SAFETY, Frame
 from .solution import Solution, Stored
@@ -37,17 +47,18 @@ def assembled(system: System, frame: Frame, status: str, digits: int, stored: in
     """The result without its bounds. Digits that the accuracy does not vouch for are left out."""
     with working_bits(math.ceil(frame.accuracy) + 2 * SAFETY):
         error = arb(0, power_of_two(-frame.accuracy))
-        T = entries_of(frame.T) + error * frame.condition.sqrt()
-        given = system_balls(system)
-        balls = {"T": T, "H": dot(T.T, dot(given["H"], T)), "C": dot(given["C"], T)}
-        balls["D"] = given["D"]
+        size, (_, C, D) = frame.T.nrows(), data_of(system).exact
+        T = frame.T + arb_mat(size, size, [error * frame.condition.sqrt()] * size**2)
+        balls = {"T": entries_of(T), "C": entries_of(to_balls(C) * T), "D": mapped(ball, D)}
+        balls["H"] = _new_hamiltonian(system, frame, T, balls["T"])
         balls["A"], balls["B"] = transformed_dynamics(
-            frame.dimensions, balls["H"], balls["C"], given["D"], dot
+            frame.dimensions, balls["H"], balls["C"], balls["D"], dot
         )
         clear_zero_blocks(frame.dimensions, balls, arb(0))
         balls["condition"] = np.array([[frame.condition * (1 + error)]], dtype=object)
+        upper = np.triu_indices(size, 1)
+        balls["H"].T[upper] = arb(0)
         texts = {key: mapped(lambda x: decimal_text(x, stored), m) for key, m in balls.items()}
-    upper = np.triu_indices(len(T))
     texts["H"].T[upper] = texts["H"][upper]
     return Solution(
         system,
@@ -59,6 +70,19 @@ def assembled(system: System, frame: Frame, status: str, digits: int, stored: in
         digits,
         notes=system.notes,
     )
+
+
+def _new_hamiltonian(system: System, frame: Frame, T: arb_mat, entries: Array) -> Array:
+    """TᵀHT. Where H and T commute with J, so does it, and its q columns give its p columns."""
+    H, balanced = to_balls(data_of(system).exact.H), frame_of(system)
+    pairs = frame.orthogonal and not frame.dimensions.qnd and system.modes
+    if not pairs or balanced.units.any() or not is_hermitian(balanced):
+        return entries_of(T.transpose() * (H * T))
+    q, p = np.transpose(kalman_pairs(frame.dimensions))
+    new = np.empty_like(entries)
+    new[:, q] = entries_of(T.transpose() * (H * ball_matrix(entries[:, q])))
+    new[:, p] = -times_j_bar(frame.dimensions, new[:, q])
+    return new
 
 
 def certified(result: Solution, proof: Proof | None = None, guard: int = 0) -> Solution:

@@ -35,8 +35,8 @@ def basis_range(proof: Proof) -> int:
     """The bits between the largest and the smallest entry of the exact bases."""
     with working_bits(64):
         entries = [x for basis in proof.bases() for x in basis.flat]
-    logs = [log2_magnitude(x) for x in entries if x.mid() != 0]
-    return math.ceil(max(logs) - min(logs)) if logs else 0
+        sizes = [size for x in entries if (size := abs(x.mid())) > 0]
+    return math.ceil(log2_magnitude(max(sizes)) - log2_magnitude(min(sizes))) if sizes else 0
 
 
 def _agreed_structure(system: System, least_rank: int) -> Frame:
