@@ -1,7 +1,6 @@
 """Systems from files."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
 
 from .._base.errors import located
 from .._base.files import FilePath
@@ -11,13 +10,18 @@ from .decoding import read_document
 
 
 def load(
-    source: FilePath | Mapping[str, Any], parameters: Mapping[str, Any] | None = None
+    source: FilePath | Mapping[str, object],
+    parameters: Mapping[str, object] | None = None,
+    *,
+    free: Iterable[str] = (),
+    precision: int | None = None,
 ) -> System:
     """Read a system from a JSON, TOML, .npz or .mat file, or from a dictionary with the same keys.
 
-    `parameters` overrides parameters that the file defines. The path "-" is standard input.
+    `parameters` gives values to parameters or symbols that the file defines, and `free` turns
+    parameters into real symbols. `precision` overrides that key. The path "-" is standard input.
     """
     if isinstance(source, Mapping):
-        return system_from_document(source, parameters)
+        return system_from_document(source, parameters, free, precision)
     with located("standard input" if source == "-" else str(source)):
-        return system_from_document(read_document(source), parameters)
+        return system_from_document(read_document(source), parameters, free, precision)

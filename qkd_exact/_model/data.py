@@ -1,9 +1,10 @@
 """The checked numbers behind a `System`."""
 
+import copy
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self, TypedDict
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from .._base.layout import Array
 from .._scalars.matrices import Entries, log2_magnitudes, scaled, to_floats
 from .._scalars.reals import HALF
 from .._scalars.rounding import FLOAT64_BITS, MARGIN, default_tolerance
-from .forms import Reduced, reduce_form
+from .forms import HAMILTONIAN_KEYS, Reduced, reduce_form
 from .realizability import check_conditions
 
 _LARGE = 10_000
@@ -27,41 +28,86 @@ class Core(NamedTuple):
     D: Array
 
 
+class _FirstState(TypedDict):
+    """What a pickle of the first release holds, beside views that can be made again."""
+
+    _form: str
+    _given: Mapping[str, Entries]
+    _interleaved: bool
+    precision: int | None
+
+
 class Data:
-    """A system's numbers, checked, with exact and float64 views that are built on demand."""
+    """A system's numbers, checked, with exact and float64 views that are built on demand.
+
+    `loss` has real rows like those of C, for baths that take no part in the decomposition.
+    `printed_bits` is the precision that the decimals of exact data suggest, if they suggest one.
+    `log_defect` narrows the relative defect by which rounded data may miss its conditions.
+    """
 
     def __init__(
-        self, form: str, given: Mapping[str, Entries], interleaved: bool, precision: int | None
+        self,
+        form: str,
+        given: Mapping[str, Entries],
+        interleaved: bool,
+        precision: int | None,
+        log_defect: float = math.inf,
     ) -> None:
-        self._form, self._given, self._interleaved = form, given, interleaved
+        self.form, self.given, self.interleaved = form, given, interleaved
         self.precision = precision
-        # Rounded floats are checked as floats, so the float64 path never pays for exact numbers.
-        are_floats = all(entries.re.dtype != object for entries in given.values())
-        self._all_floats = are_floats and precision is not None
+        self.printed_bits: int | None = None
         with np.errstate(over="ignore", invalid="ignore"):
-            if are_floats and not self._all_floats:
-                self._check_as_floats()
-            reduced = self._reduce(exact=not self._all_floats)
-            if self._all_floats and form != "matrices" and not np.isfinite(reduced.H).all():
-                self._all_floats, reduced = False, self._reduce(exact=True)
+            reduced = self._first_reduction()
             self.modes, self.channels = len(reduced.H) // 2, len(reduced.C) // 2
             limits.whole_number(self.modes, "the number of modes", 0, limits.MODES)
             limits.whole_number(self.channels, "the number of channels", 0, limits.CHANNELS)
-            check_conditions(reduced, given, log_allowance(precision, self.modes))
+            allowance = log_allowance(precision, self.modes)
+            check_conditions(reduced, given, allowance and min(allowance, log_defect))
         self._first = self._core(reduced)
+        self.loss: Array = np.empty((0, 2 * self.modes), dtype=object)
         # Rounding in A limits what is known of H when the damping is the larger part of A.
         self.h_from_drift = precision is not None and form in ("quadrature", "ladder")
 
-    def _check_as_floats(self) -> None:
-        """Refuse plainly bad data of any size at once, before exact numbers are made of it."""
-        if sum(entries.re.size for entries in self._given.values()) > _LARGE:
-            reduced = self._reduce(exact=False)
-            if all(np.isfinite(x.left - x.right).all() for x in reduced.conditions):
-                check_conditions(reduced, self._given, _PLAIN_DEFECT_BITS)
+    def __setstate__(self, state: _FirstState) -> None:
+        given = state["_form"], state["_given"], state["_interleaved"], state["precision"]
+        self.__dict__.update(vars(Data(*given)))
 
-    def _reduce(self, exact: bool) -> Reduced:
-        given = {key: x.exact() for key, x in self._given.items()} if exact else self._given
-        return reduce_form(self._form, given, self._interleaved)
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(vars(self))
+        return twin
+
+    def extended(self, loss: Array | None = None, printed_bits: int | None = None) -> Self:
+        twin = copy.copy(self)
+        twin.printed_bits = printed_bits or self.printed_bits
+        if loss is not None:
+            limits.whole_number(len(loss) // 2, "the number of baths", 0, limits.CHANNELS)
+            twin.loss = loss
+        return twin
+
+    def _first_reduction(self) -> Reduced:
+        """In floats as far as they will do, so that large data never pays for exact numbers."""
+        given = self.given
+        floats = {key for key, entries in given.items() if entries.re.dtype != object}
+        if self.precision is not None:
+            if len(floats) == len(given):
+                reduced = self._reduce(floats)
+                if self.form == "matrices" or np.isfinite(reduced.H).all():
+                    return reduced
+        elif sum(given[key].re.size for key in floats) > _LARGE:
+            own = {key for key in HAMILTONIAN_KEYS if key in given}
+            if own and own <= floats and _sums_are_exact([given[key] for key in own]):
+                return self._reduce(own)
+            if len(floats) == len(given):
+                # Refuse plainly bad data at once, before exact numbers are made of it.
+                reduced = self._reduce(floats)
+                if all(np.isfinite(x.left - x.right).all() for x in reduced.conditions):
+                    check_conditions(reduced, given, _PLAIN_DEFECT_BITS)
+        return self._reduce(set())
+
+    def _reduce(self, floats: set[str]) -> Reduced:
+        given = {key: x if key in floats else x.exact() for key, x in self.given.items()}
+        return reduce_form(self.form, given, self.interleaved)
 
     def _core(self, reduced: Reduced) -> Core:
         H = reduced.H
@@ -72,16 +118,37 @@ class Data:
 
     @cached_property
     def exact(self) -> Core:
-        return self._core(self._reduce(exact=True)) if self._all_floats else self._first
+        if self._first.H.dtype == object:
+            return self._first
+        return self._core(self._reduce(set()))
 
     @cached_property
     def floats(self) -> Core:
         return Core(*map(to_floats, self._first))
 
+    @property
+    def loss_floats(self) -> Array:
+        return to_floats(self.loss)
+
     @cached_property
     def logs(self) -> tuple[Array, Array]:
         """log2 magnitudes of H and C."""
         return log2_magnitudes(self._first.H), log2_magnitudes(self._first.C)
+
+
+def _sums_are_exact(terms: list[Entries]) -> bool:
+    """Whether floats add and subtract Ω₋ and Ω₊ as their decimals would, to the last bit."""
+    if len(terms) == 1:
+        return True
+    first, second = terms
+    if first.re.shape != second.re.shape:
+        return False
+    for x, y in ((first.re, second.re), (first.imaginary, second.imaginary)):
+        both = (x != 0) & (y != 0)
+        x, y = np.abs(x[both]), np.abs(y[both])
+        if not (((x == y) | ((x % 1 == 0) & (y % 1 == 0))) & (x + y < 2**53)).all():
+            return False
+    return True
 
 
 def log_allowance(precision: int | None, modes: int) -> float | None:

@@ -15,6 +15,9 @@ from .._notation.arrays import entry_name
 from .._scalars.matrices import Entries, filled, identity, product, scaled
 from .._scalars.reals import HALF, ROOT_TWO
 
+# These matrices give H by copies, signs and single sums, and nothing else depends on them.
+HAMILTONIAN_KEYS = ("H", "Omega_minus", "Omega_plus")
+
 
 class Condition(NamedTuple):
     """`left` must equal `right`. `axes` names what the rows and columns are, for their units:
@@ -91,12 +94,8 @@ def _output_matrix(matrix: Array, size: int) -> Array:
 
 def _tilde_delta(minus: Entries, plus: Entries) -> Array:
     """The quadrature form of the doubled-up matrix Δ(minus, plus): equation (4.11)."""
-    return np.block(
-        [
-            [minus.re + plus.re, plus.imaginary - minus.imaginary],
-            [minus.imaginary + plus.imaginary, minus.re - plus.re],
-        ]
-    )
+    odd, even = minus.imaginary, plus.imaginary
+    return np.block([[minus.re + plus.re, even - odd], [odd + even, minus.re - plus.re]])
 
 
 def _scattering(given: Mapping[str, Entries], C: Array, conditions: list[Condition]) -> Array:
@@ -124,6 +123,29 @@ def _check_feedthrough(D: Array, interleaved: bool, conditions: list[Condition])
     ]
 
 
+def from_lambda(key: str, rows: Entries, size: int, interleaved: bool = False) -> Array:
+    """C = √2 [Re Λ; Im Λ]."""
+    C = np.vstack([_fit(key, x, None, size, "two per mode") for x in (rows.re, rows.imaginary)])
+    return scaled(C[:, xxpp_order(size)] if interleaved else C, ROOT_TWO)
+
+
+def loss_matrix(like: str, rows: Entries, size: int, interleaved: bool) -> Array:
+    """Real rows like those of C, from rows that are written like Lambda, C_minus or C.
+
+    "ladder" stands for a doubled-up C, whose lower half only repeats the upper.
+    """
+    if like == "Lambda":
+        return from_lambda("loss", rows, size, interleaved)
+    columns, meaning = (size // 2, "one per mode") if like == "C_minus" else (size, "two per mode")
+    re, im = (_fit("loss", x, None, columns, meaning) for x in (rows.re, rows.imaginary))
+    if like == "C_minus":
+        return _tilde_delta(Entries(re, im), Entries(filled(re.shape, re)))
+    if len(re) % 2 or (like == "C" and im.any()):
+        raise InputError("loss must be written like C here, with two rows per bath, or as text")
+    re, im = _ordered(re, interleaved), _ordered(im, interleaved)
+    return re if like == "C" else _from_ladder("loss", re, im, [], interleaved)
+
+
 def _matrices(given: Mapping[str, Entries], interleaved: bool) -> Reduced:
     conditions: list[Condition] = []
     size = _phase_space_size("H", given["H"].re)
@@ -131,9 +153,7 @@ def _matrices(given: Mapping[str, Entries], interleaved: bool) -> Reduced:
     failure = "H is not symmetric: H[{i}][{j}] differs from H[{j}][{i}]"
     conditions.append(Condition(H, H.T, "xx", failure, interleaved))
     if "Lambda" in given:
-        parts = given["Lambda"].re, given["Lambda"].imaginary
-        C = np.vstack([_fit("Lambda", part, None, size, "two per mode") for part in parts])
-        C = scaled(C[:, xxpp_order(size)] if interleaved else C, ROOT_TWO)
+        C = from_lambda("Lambda", given["Lambda"], size, interleaved)
         return Reduced(H, C, _scattering(given, C, conditions), conditions)
     C = _ordered(_output_matrix(_real(given, "C", conditions), size), interleaved)
     if "D" not in given:
@@ -145,14 +165,16 @@ def _matrices(given: Mapping[str, Entries], interleaved: bool) -> Reduced:
 
 
 def _doubled_up(given: Mapping[str, Entries]) -> Reduced:
-    known = next(
-        given[key].re for key in ("Omega_minus", "Omega_plus", "C_minus", "C_plus") if key in given
+    omegas, couplings = (
+        [given[key].re for key in (f"{stem}_minus", f"{stem}_plus") if key in given]
+        for stem in ("Omega", "C")
     )
-    modes = known.shape[1]
-    channels = next((len(given[key].re) for key in ("C_minus", "C_plus") if key in given), 0)
+    modes, channels = (omegas + couplings)[0].shape[1], len(couplings[0]) if couplings else 0
+    others = [x.re for key, x in given.items() if key not in HAMILTONIAN_KEYS]
 
     def part(key: str, rows: int, meaning: str) -> Entries:
-        entries = given.get(key, Entries(filled((rows, modes), known)))
+        like = (omegas + others if key in HAMILTONIAN_KEYS else others + omegas)[0]
+        entries = given[key] if key in given else Entries(filled((rows, modes), like))
         return Entries(
             *(_fit(key, x, rows, modes, meaning) for x in (entries.re, entries.imaginary))
         )

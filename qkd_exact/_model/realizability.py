@@ -4,11 +4,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._base.errors import InputError
+from .._base.errors import InputError, quote
 from .._base.layout import Array
 from .._scalars.matrices import Entries, log2_magnitudes
+from .._scalars.symbols import symbols_in
 from .forms import Condition, Reduced, xxpp_order
 from .units import balancing_exponents
+
+
+class UnrealizableError(InputError):
+    """The matrices have the right shapes, and miss a condition."""
 
 
 def check_conditions(
@@ -28,15 +33,22 @@ def check_conditions(
             if excess.max() <= log_allowance:
                 continue
         i, j = np.unravel_index(np.argmax(excess), excess.shape)
+        defect = difference[i, j]
         if condition.interleaved:
             i, j = xxpp_order(len(excess))[i], xxpp_order(excess.shape[1])[j]
         hint = ""
-        if log_allowance is None and excess.max() < _largest(condition.left) - 10:
+        if names := symbols_in([defect]):
+            hint = (
+                f", by {quote(str(defect))}; it must hold for every value of {', '.join(names)}, "
+                "and symbols are real"
+            )
+        elif log_allowance is None and excess.max() < _largest(condition.left) - 10:
             hint = (
                 " (narrowly: strings and numbers of up to 12 digits are exact, so write "
-                "1/sqrt(2) and the like as text, or with all their digits)"
+                "1/sqrt(2) and the like as text, or give the bits that they were rounded to "
+                "as precision)"
             )
-        raise InputError(condition.failure.format(i=i, j=j) + hint)
+        raise UnrealizableError(condition.failure.format(i=i, j=j) + hint)
 
 
 def _largest(matrix: Array) -> float:

@@ -1,76 +1,115 @@
 """A physically realizable linear quantum system."""
 
+import importlib
 import json
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, Self
-
-from flint import fmpq
 
 from .._base import limits
 from .._base.errors import InputError, quote
 from .._base.files import FilePath, write_atomically
-from .._base.numbers import mapped, mpmath_matrix, to_mpf
+from .._base.numbers import Matrix, mapped, mpmath_matrix, to_mpf
 from .._base.precision import bits_for, working_bits
-from .._notation.arrays import read_matrix
-from .._notation.hamiltonian import OperatorForm
+from .._base.public import PACKAGE, public
 from .._notation.scope import Scope, read_mode_names
-from .._scalars.matrices import Entries, scaled
-from .._scalars.reals import HALF, ROOT_TWO, Real, ball
-from .._scalars.rounding import float_value
-from .data import Data, log_allowance
+from .._notation.vocabulary import Vocabulary
+from .._scalars.matrices import scaled
+from .._scalars.reals import HALF, ROOT_TWO, ball
+from .building import Builder, Built, checked_precision
+from .data import Data
 from .forms import drift_and_input
 from .frame import BalancedFrame
+from .writing import given_keys, reduced_keys
 
 SYSTEM_FORMAT = "qkd-exact/system/1"
+_IN_THE_DOCUMENT = (
+    "_data",
+    "_frame",
+    "_vocabulary",
+    "_symbols",
+    "mode_names",
+    "name",
+    "description",
+)
 
-Parameters = Mapping[str, Any] | None
+Parameters = Mapping[Any, object] | None
 Modes = int | Sequence[str] | None
+Quadratures = Sequence[Sequence[str]] | None
+Symbols = Sequence[str] | Mapping[str, str] | None
 
 
 class Matrices(NamedTuple):
     """The matrices of equations (2.3) to (2.5), in xxpp order."""
 
-    A: Any
-    B: Any
-    C: Any
-    D: Any
-    H: Any
-    Lambda: Any
+    A: Matrix
+    B: Matrix
+    C: Matrix
+    D: Matrix
+    H: Matrix
+    Lambda: Matrix
 
 
+@public()
 class System:
     """A linear quantum system. Build one with `load` or a `from_` method; it never changes.
 
-    Each constructor takes `parameters` (names for use in expressions), `modes` (a count or a list
-    of names), `name` and `description`. Matrices may be nested lists, numpy or SciPy arrays, or
-    mpmath or SymPy matrices, and their entries may be expressions.
+    Matrices may be nested lists, numpy or SciPy arrays, or mpmath or SymPy matrices, and their
+    entries may be expressions. Each constructor also takes:
+
+    - `parameters`, names for use in expressions, and `symbols`, names that stay free;
+    - `modes`, a count or a list of names, or `quadratures`, a pair of names for each mode;
+    - `hbar`: H is then an energy, and [x, p] = iħ;
+    - `loss`, couplings to baths that nobody monitors;
+    - `precision`, the bits to which the numbers were rounded, however they are spelt;
+    - `name` and `description`.
     """
 
     def __init__(
         self,
         data: Data,
-        mode_names: tuple[str, ...] | None = None,
+        vocabulary: Vocabulary | None = None,
         name: str = "",
         description: str = "",
         notes: Sequence[str] = (),
+        symbols: Mapping[str, str] | None = None,
     ) -> None:
         if not isinstance(data, Data):
             raise InputError("build a System with load() or one of its from_ methods")
         for key, text in (("name", name), ("description", description)):
             if not isinstance(text, str):
                 raise InputError(f"{key} must be text, not {quote(text)}")
-        if mode_names is not None and len(mode_names) != data.modes:
-            raise InputError(
-                f"modes declares {len(mode_names)}, but the matrices have {data.modes}"
-            )
         self._data, self._frame = data, BalancedFrame(data)
-        self.mode_names = mode_names or read_mode_names(data.modes)
+        self._vocabulary = vocabulary or Vocabulary.plain(read_mode_names(data.modes))
+        self._symbols = dict(symbols or {})
+        self.mode_names: tuple[str, ...] = self._vocabulary.labels
         self.name, self.description, self.notes = name, description, tuple(notes)
 
+    def __getstate__(self) -> dict[str, object]:
+        data, values = self._data, self._vocabulary.parameters
+        # The form as given keeps large arrays small, but not every form can spell every loss.
+        numbers = reduced_keys(data) if len(data.loss) else given_keys(data)
+        return {key: x for key, x in vars(self).items() if key not in _IN_THE_DOCUMENT} | {
+            "document": _words(self) | numbers,
+            "parameters": {name: f"{z.re} + ({z.im})*i" for name, z in values.items()},
+            "printed_bits": data.printed_bits,
+        }
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Pickles of the first release hold no frame.
-        self.__dict__.update(state, _frame=BalancedFrame(state["_data"]))
+        rest = dict(state)
+        if "document" in rest:
+            # The reader is in a later layer, so it is found by its public name, as pickle does.
+            loaded = importlib.import_module(PACKAGE).load(rest.pop("document"))
+            scope = Scope(symbols=loaded.symbols)
+            values = {name: scope.number(text) for name, text in rest.pop("parameters").items()}
+            vocabulary = replace(vocabulary_of(loaded), parameters=values)
+            data = data_of(loaded).extended(printed_bits=rest.pop("printed_bits"))
+            twin = System(data, vocabulary, loaded.name, loaded.description, (), loaded.symbols)
+        else:
+            # Pickles of the first release hold the data itself.
+            twin = System(rest["_data"], Vocabulary.plain(rest["mode_names"]))
+        self.__dict__.update(vars(twin) | rest)
 
     @property
     def modes(self) -> int:
@@ -89,10 +128,20 @@ class System:
     def rounded(self) -> bool:
         return self._data.precision is not None
 
+    @property
+    def symbols(self) -> dict[str, str]:
+        """The free symbols, each "real" or "positive"."""
+        return dict(self._symbols)
+
     def __repr__(self) -> str:
         kind = "rounded" if self.rounded else "exact"
         name = f" {self.name!r}" if self.name else ""
-        return f"<System{name}: {self.modes} modes, {self.channels} channels, {kind}>"
+        free = f", in {', '.join(self._symbols)}" if self._symbols else ""
+        return f"<System{name}: {self.modes} modes, {self.channels} channels, {kind}{free}>"
+
+    @classmethod
+    def _of(cls, built: Built, name: str, description: str) -> Self:
+        return cls(built.data, built.vocabulary, name, description, built.notes, built.symbols)
 
     @classmethod
     def from_operators(
@@ -101,118 +150,121 @@ class System:
         coupling: str | Sequence[str],
         parameters: Parameters = None,
         modes: Modes = None,
-        S: Any = None,
+        S: object = None,
         *,
+        quadratures: Quadratures = None,
+        symbols: Symbols = None,
+        hbar: object = None,
+        loss: object = None,
+        precision: int | None = None,
         name: str = "",
         description: str = "",
     ) -> Self:
         """From a Hamiltonian and one coupling operator per channel, as text."""
-        scope = Scope(parameters, modes)
-        form = OperatorForm(hamiltonian, coupling, scope)
-        given = form.matrices() | _read({"S": S}, scope)
-        precision = scope.rounding.precision
-        form.check_hermitian(log_allowance(precision, len(form.mode_names)))
-        data = Data("matrices", given, False, precision)
-        return cls(data, form.mode_names, name, description, form.notes())
+        scope = Scope(parameters, modes, quadratures=quadratures, hbar=hbar, symbols=symbols)
+        built = Builder(scope, loss, precision).operators(hamiltonian, coupling, S)
+        return cls._of(built, name, description)
 
     @classmethod
     def from_matrices(
         cls,
-        H: Any,
-        C: Any = None,
-        D: Any = None,
+        H: object,
+        C: object = None,
+        D: object = None,
         *,
-        Lambda: Any = None,
-        S: Any = None,
+        Lambda: object = None,
+        S: object = None,
         ordering: str = "xxpp",
-        precision: int | None = None,
         parameters: Parameters = None,
         modes: Modes = None,
+        quadratures: Quadratures = None,
+        symbols: Symbols = None,
+        hbar: object = None,
+        loss: object = None,
+        precision: int | None = None,
         name: str = "",
         description: str = "",
     ) -> Self:
-        """From H with Lambda (and S), or with C (and D).
-
-        `precision` declares that the entries were rounded to so many bits, however they are spelt.
-        """
+        """From H with Lambda (and S), or with C (and D)."""
         if H is None or (C is None) == (Lambda is None):
             raise InputError("give H with either Lambda or C; a system with no channel has C = []")
         if (S is not None and Lambda is None) or (D is not None and C is None):
             raise InputError("S goes with Lambda, and D goes with C")
-        scope = Scope(parameters, modes)
-        given = _read({"H": H, "C": C, "D": D, "Lambda": Lambda, "S": S}, scope)
-        if precision is None:
-            precision = scope.rounding.precision
-        else:
-            precision = limits.whole_number(precision, "precision", 8, limits.NUMBER_BITS)
-        data = Data("matrices", given, _is_interleaved(ordering), precision)
-        return cls(data, scope.mode_names, name, description)
+        scope = Scope(parameters, modes, quadratures=quadratures, hbar=hbar, symbols=symbols)
+        matrices = {"H": H, "C": C, "D": D, "Lambda": Lambda, "S": S}
+        built = Builder(scope, loss, precision).matrices(matrices, ordering)
+        return cls._of(built, name, description)
 
     @classmethod
     def from_state_space(
         cls,
-        A: Any,
-        B: Any = None,
-        C: Any = None,
-        D: Any = None,
+        A: object,
+        B: object = None,
+        C: object = None,
+        D: object = None,
         *,
         ordering: str = "xxpp",
         representation: str | None = None,
         parameters: Parameters = None,
         modes: Modes = None,
+        quadratures: Quadratures = None,
+        symbols: Symbols = None,
+        hbar: object = None,
+        loss: object = None,
+        precision: int | None = None,
         name: str = "",
         description: str = "",
     ) -> Self:
         """From (A, B, C, D), or from one python-control or SciPy state-space object.
 
-        `representation` is "quadrature" or "ladder" (doubled-up, acting on a and a†). By default,
-        complex matrices of doubled-up form are ladder and all others are quadrature.
+        `representation` is "quadrature" or "ladder" (doubled-up, acting on a and a†). By default
+        it is the one in which the matrices are realizable, and a note says so if both are.
         """
         if B is None and all(hasattr(A, key) for key in "ABCD"):
             if getattr(A, "dt", None):
                 raise InputError("the state-space model is in discrete time; it must be continuous")
-            A, B, C, D = A.A, A.B, A.C, A.D
+            A, B, C, D = [getattr(A, key) for key in "ABCD"]
         if A is None or B is None or C is None:
             raise InputError("the state-space form needs A, B and C")
-        scope = Scope(parameters, modes)
-        given = _read({"A": A, "B": B, "C": C, "D": D}, scope)
-        form, data = _state_space_data(given, ordering, representation, scope.rounding.precision)
-        guessed = form == "ladder" and representation is None
-        notes = ["The complex matrices were read as doubled-up, acting on a and a†."] * guessed
-        return cls(data, scope.mode_names, name, description, notes)
+        scope = Scope(parameters, modes, quadratures=quadratures, hbar=hbar, symbols=symbols)
+        matrices = {"A": A, "B": B, "C": C, "D": D}
+        built = Builder(scope, loss, precision).state_space(matrices, ordering, representation)
+        return cls._of(built, name, description)
 
     @classmethod
     def from_doubled_up(
         cls,
-        Omega_minus: Any = None,
-        Omega_plus: Any = None,
-        C_minus: Any = None,
-        C_plus: Any = None,
-        S: Any = None,
+        Omega_minus: object = None,
+        Omega_plus: object = None,
+        C_minus: object = None,
+        C_plus: object = None,
+        S: object = None,
         *,
         parameters: Parameters = None,
         modes: Modes = None,
+        quadratures: Quadratures = None,
+        symbols: Symbols = None,
+        hbar: object = None,
+        loss: object = None,
+        precision: int | None = None,
         name: str = "",
         description: str = "",
     ) -> Self:
         """From H = ½ ă†Δ(Ω₋, Ω₊)ă and L = C₋a + C₊a#. A missing matrix is zero."""
-        scope = Scope(parameters, modes)
-        parts = {"Omega_minus": Omega_minus, "Omega_plus": Omega_plus}
-        given = _read(parts | {"C_minus": C_minus, "C_plus": C_plus, "S": S}, scope)
-        if not given.keys() - {"S"}:
-            raise InputError("the doubled-up form needs at least one of its four matrices")
-        data = Data("doubled-up", given, False, scope.rounding.precision)
-        return cls(data, scope.mode_names, name, description)
+        scope = Scope(parameters, modes, quadratures=quadratures, hbar=hbar, symbols=symbols)
+        matrices = {"Omega_minus": Omega_minus, "Omega_plus": Omega_plus}
+        matrices |= {"C_minus": C_minus, "C_plus": C_plus, "S": S}
+        return cls._of(Builder(scope, loss, precision).doubled_up(matrices), name, description)
 
     def to_numpy(self) -> Matrices:
         """A, B, C, D, H and Lambda, rounded to float64."""
-        H, C, D = (matrix.copy() for matrix in self._data.floats)
+        H, C, D = (matrix.copy() for matrix in checked_system(self)._data.floats)
         Lambda = (C[: self.channels] + 1j * C[self.channels :]) / math.sqrt(2)
         return Matrices(*drift_and_input(H, C, D), C, D, H, Lambda)
 
     def to_mpmath(self, digits: int = 50) -> Matrices:
         """A, B, C, D, H and Lambda as mpmath matrices, each entry correct to `digits`."""
-        H, C, D = self._data.exact
+        H, C, D = checked_system(self)._data.exact
         exact = (*drift_and_input(H, C, D), C, D, H, scaled(C, ROOT_TWO * HALF))
         with working_bits(bits_for(limits.checked_digits(digits) + 5)):
             *real, parts = (mapped(lambda x: to_mpf(ball(x)), matrix) for matrix in exact)
@@ -222,20 +274,26 @@ class System:
 
     def to_dict(self) -> dict[str, Any]:
         """The system as a file would hold it, with nothing lost."""
-        document: dict[str, Any] = {"format": SYSTEM_FORMAT}
-        document |= {key: text for key in ("name", "description") if (text := getattr(self, key))}
-        if self.mode_names != read_mode_names(self.modes):
-            document["modes"] = list(self.mode_names)
-        if self.rounded:
-            document["precision"] = self.precision
-        spell = _rounded_entry if self.rounded else str
-        for key, matrix in self._data.exact._asdict().items():
-            document[key] = mapped(spell, matrix).tolist()
-        return document
+        return _words(self) | reduced_keys(self._data)
 
     def save(self, path: FilePath) -> None:
         """Write the system as JSON."""
         write_atomically(path, json.dumps(self.to_dict()) + "\n")
+
+
+def _words(system: System) -> dict[str, object]:
+    """The keys of a system's document other than its numbers."""
+    is_numbered = system.mode_names == read_mode_names(system.modes)
+    keys = {
+        "format": SYSTEM_FORMAT,
+        "name": system.name,
+        "description": system.description,
+        "modes": None if is_numbered else list(system.mode_names),
+        "names": vocabulary_of(system).stored(),
+        "symbols": system.symbols,
+        "precision": system.precision,
+    }
+    return {key: value for key, value in keys.items() if value}
 
 
 def data_of(system: System) -> Data:
@@ -243,59 +301,40 @@ def data_of(system: System) -> Data:
 
 
 def frame_of(system: System) -> BalancedFrame:
-    return system._frame
+    return checked_system(system)._frame
 
 
-def checked_system(value: Any) -> System:
+def vocabulary_of(system: System) -> Vocabulary:
+    return system._vocabulary
+
+
+def with_data(system: System, data: Data, symbols: Mapping[str, str] | None = None) -> System:
+    """Other numbers under the same names."""
+    words = system.name, system.description, system.notes
+    return System(
+        data, vocabulary_of(system), *words, system.symbols if symbols is None else symbols
+    )
+
+
+def at_precision(system: System, precision: int | None) -> System:
+    """The same numbers, declared as rounded to so many bits."""
+    old = data_of(system)
+    data = Data(old.form, old.given, old.interleaved, checked_precision(precision))
+    return with_data(system, data.extended(old.loss))
+
+
+def any_system(value: object) -> System:
     if not isinstance(value, System):
         raise InputError(f"expected a System, as from load(), not {quote(value)}")
     return value
 
 
-def _rounded_entry(value: Real) -> str | float:
-    """A float where one reads back as the same value, because that is how users know it."""
-    if isinstance(value, fmpq) and value.height_bits() < 900:
-        number = int(value.p) / int(value.q)
-        if float_value(number) == value:
-            return number
-    return str(value)
-
-
-def _read(matrices: Mapping[str, Any], scope: Scope) -> dict[str, Entries]:
-    return {key: read_matrix(x, key, scope) for key, x in matrices.items() if x is not None}
-
-
-def _is_interleaved(ordering: Any) -> bool:
-    spelling = ordering.strip().lower() if isinstance(ordering, str) else None
-    if spelling not in ("xxpp", "xpxp"):
-        raise InputError(f"ordering must be 'xxpp' or 'xpxp', not {quote(ordering)}")
-    return spelling == "xpxp"
-
-
-def _state_space_data(
-    given: Mapping[str, Entries], ordering: Any, representation: Any, precision: int | None
-) -> tuple[str, Data]:
-    interleaved = _is_interleaved(ordering)
-    if representation is None:
-        imaginary = [x.im for x in given.values() if x.im is not None]
-        forms = ["ladder", "quadrature"] if imaginary else ["quadrature"]
-        # Errors are reported for the likelier reading, which comes first.
-        likelier = forms[0] if any(part.any() for part in imaginary) else "quadrature"
-    elif isinstance(representation, str) and representation in ("quadrature", "ladder"):
-        forms, likelier = [representation], representation
-    else:
+def checked_system(value: object) -> System:
+    """A system whose entries are numbers."""
+    system = any_system(value)
+    if names := list(system.symbols):
         raise InputError(
-            f"representation must be 'quadrature' or 'ladder', not {quote(representation)}"
+            f"the system has free symbols: {', '.join(names)}. Use `qkd-exact conditions` or "
+            f"qk.conditions for its structure, or give each a value, as with --set {names[0]}=1"
         )
-    errors = {}
-    for form in forms:
-        try:
-            return form, Data(form, given, interleaved, precision)
-        except InputError as error:
-            errors[form] = error
-    try:
-        Data(likelier, given, not interleaved, precision)
-    except InputError:
-        raise errors[likelier] from None
-    other = "xxpp" if interleaved else "xpxp"
-    raise InputError(f'{errors[likelier]}; it is realizable with ordering = "{other}"')
+    return system
