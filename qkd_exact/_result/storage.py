@@ -15,6 +15,7 @@ from .._files.decoding import decode
 from .._files.systems import load
 from .._model.system import System
 from .._solvers.solution import FLOAT_DIGITS, Solution, Stored
+from .._solvers.trace import read_trace
 
 RESULT_FORMAT = "qkd-exact/result/1"
 MATRIX_KEYS = {"T": "T", "A": "A_bar", "B": "B_bar", "C": "C_bar", "D": "D", "H": "H_bar"}
@@ -64,6 +65,7 @@ def result_document(result: Solution) -> dict[str, Any]:
         },
         "spectrum": [spell(value) for value in result.spectrum],
         "system": result.system.to_dict(),
+        **({"trace": result.trace.to_dict()} if result.trace else {}),
     }
 
 
@@ -106,6 +108,7 @@ def read_solution(document: Mapping[str, Any], system: System | None = None) -> 
         tuple(map(str, fields.get("notes", list))),
         None if document.get("horizon") is None else fields.get("horizon", str),
         tuple(fields.number("spectrum", x) for x in fields.get("spectrum", list)),
+        trace=read_trace(document["trace"]) if "trace" in document else None,
     )
 
 

@@ -12,7 +12,8 @@ import qkd_exact as qk
 
 MAKERS = {
     "proved": lambda: qk.decompose(named("kitaev-3"), 80),
-    "numerical": lambda: qk.decompose(named("angular-frequencies")),
+    "with pi": lambda: qk.decompose(named("angular-frequencies")),
+    "steps": lambda: qk.decompose(named("two-mode-bae-unequal"), 15, method="steps"),
     "nearby": lambda: qk.decompose(qk.System.from_matrices(*numpy_dark_mode()[:2])),
     "float64": lambda: qk.decompose_float64(named("two-mode-bae-unequal")),
 }
@@ -33,6 +34,7 @@ def assert_same(first, second):
         "tolerance",
         "notes",
         "horizon",
+        "trace",
     ):
         assert getattr(first, name) == getattr(second, name)
     assert first.report(full=True) == second.report(full=True) and first == second
