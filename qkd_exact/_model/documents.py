@@ -6,7 +6,7 @@ from typing import NamedTuple
 from .._base.errors import InputError, located, quote, suggestion
 from .._moved import moved_name
 from .._notation.vocabulary import Vocabulary
-from .substitution import check_domains, with_overrides
+from .substitution import with_overrides
 from .system import SYSTEM_FORMAT, System, data_of, vocabulary_of
 
 # What `conform` sends: plain numbers for other programs, and the system itself under "exact".
@@ -53,10 +53,8 @@ def system_from_document(
     declared = declared.strip() if isinstance(declared, str) else quote(declared)
     if declared == PROBLEM_FORMAT and isinstance(inner := document.get("exact"), Mapping):
         return system_from_document(inner, values, free, precision)
-    keys, domains = with_overrides(document, values or {}, free)
-    system = _built(keys if precision is None else keys | {"precision": precision})
-    check_domains(vocabulary_of(system).parameters, domains)
-    return system
+    keys = with_overrides(document, values or {}, free)
+    return _built(keys if precision is None else keys | {"precision": precision})
 
 
 def _built(document: Mapping[str, object]) -> System:

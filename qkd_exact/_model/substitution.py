@@ -15,12 +15,12 @@ from .system import System, any_system, data_of, with_data
 
 def with_overrides(
     document: Mapping[str, object], values: Mapping[str, object], free: Iterable[str]
-) -> tuple[dict[str, object], dict[str, str]]:
-    """The document with its names set and freed, and the domains of the symbols that were set."""
+) -> dict[str, object]:
+    """The document with its names set and freed."""
     keys, freed = dict(document), checked_overrides(values, free)
     defined = keys.get("parameters")
     if not (values or freed) or not isinstance(defined, Mapping | None):
-        return keys, {}
+        return keys
     parameters = {str(name): value for name, value in (defined or {}).items()}
     domains, fixed = declared_symbols(keys.get("symbols")), {}
     known = [*parameters, *domains]
@@ -34,7 +34,10 @@ def with_overrides(
             raise InputError(f"{quote(name)} is both set and free; give it as one of them")
         parameters.pop(name, None)
         domains.setdefault(name, "real")
-    return keys | {"parameters": parameters, "symbols": domains or None}, fixed
+    if fixed:
+        scope = Scope(parameters, hbar=keys.get("hbar"), symbols=domains)
+        _check_domains(scope.constants.values, fixed)
+    return keys | {"parameters": parameters, "symbols": domains}
 
 
 def checked_overrides(values: object, free: object) -> list[str]:
@@ -58,7 +61,7 @@ def known_name(name: object, known: list[str], verb: str) -> str:
     return found
 
 
-def check_domains(values: Mapping[str, Complex], domains: Mapping[str, str]) -> None:
+def _check_domains(values: Mapping[str, Complex], domains: Mapping[str, str]) -> None:
     for name, domain in domains.items():
         value = values[find_name(name, values) or name]
         if value.im:
@@ -82,7 +85,7 @@ def substituted(system: System, values: Mapping[str, object]) -> System:
     for name, value in given.items():
         with located(name):
             numbers[name] = scope.number(value)
-    check_domains(numbers, {name: domains[name] for name in given})
+    _check_domains(numbers, {name: domains[name] for name in given})
     at_point = partial(symbols.substituted, values={name: z.re for name, z in numbers.items()})
     matrices = {key: Entries(on_support(at_point, x)) for key, x in data.exact._asdict().items()}
     precision = min(filter(None, (data.precision, scope.rounding.precision)), default=None)

@@ -131,10 +131,7 @@ def test_sympy_stays_exact():
     )
     assert_is_the_example(system)
     assert qk.decompose(system).status == "proved"
-    assert (
-        qk.decompose(qk.System.from_matrices(sympy.eye(2) * sympy.pi, sympy.eye(2))).status
-        == "numerical"
-    )
+    assert qk.System.from_matrices(sympy.eye(2) * sympy.pi, []).to_dict()["H"][0][0] == "pi"
     assert qk.System.from_matrices(sympy.eye(2) * sympy.sqrt(2).n(30), sympy.eye(2)).rounded
 
 
