@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base.layout import PIVOT_FRACTION, Array, Dimensions, times_j, times_j_bar
 from .dynamics import norm
-from .refinement import complement
+from .orthonormal import complement, orthonormal
 
 
 def condition_number(cosine: float) -> float:
@@ -33,14 +33,14 @@ def structured(X: Array, qnd: int, orthogonal: bool) -> Array:
     if qnd:
         # Orthonormal complex vectors q + ip are orthonormal and commute.
         n = len(X) // 2
-        unitary = np.linalg.qr(conjugate[:n] + 1j * conjugate[n:])[0]
+        unitary = orthonormal(conjugate[:n] + 1j * conjugate[n:])
         conjugate = np.concatenate((unitary.real, unitary.imag))
         if df.size:
             both = np.concatenate((conjugate, times_j(conjugate)), axis=1)
-            df = np.linalg.qr(df - both @ (both.T @ df))[0]
+            df = orthonormal(df - both @ (both.T @ df))
     if orthogonal and df.size:
         turned = times_j(df)
-        df = np.linalg.qr(df + turned @ (turned.T @ df))[0]
+        df = orthonormal(df + turned @ (turned.T @ df))
     return np.concatenate((conjugate, df), axis=1)
 
 
@@ -51,11 +51,19 @@ def transformation(X: Array, qnd: int, orthogonal: bool) -> tuple[Array, float]:
         return np.eye(size), 1.0
     turned, conjugate, df = times_j(X), X[:, :qnd], X[:, qnd:]
     measured = _gram_schmidt(turned[:, :qnd] @ turned[:, :qnd].T, qnd)
-    taken = np.concatenate((conjugate, turned), axis=1)
     if orthogonal:
-        blocks = (np.eye(size) - taken @ taken.T, size - taken.shape[1]), (df @ df.T, df.shape[1])
-        pairs, cosine = [_orthogonal_pairs(*block) for block in blocks], 1.0
+        # A block that J keeps is a complex subspace, of the vectors q + ip.
+        n = size // 2
+        dark, rest = (x[:n] + 1j * x[n:] for x in (df, turned[:, :qnd]))
+        projector = dark @ dark.conj().T / 2
+        bright = np.eye(n) - projector - rest @ rest.conj().T
+        modes = df.shape[1] // 2
+        pairs, cosine = (
+            [unitary_pairs(bright, n - modes - qnd), unitary_pairs(projector, modes)],
+            1.0,
+        )
     else:
+        taken = np.concatenate((conjugate, turned), axis=1)
         pairs, cosines = map(list, zip(*map(_pairs, (complement(taken), df)), strict=True))
         cosine = float(min(cosines))
     return np.concatenate((times_j(measured), measured, *pairs), axis=1), cosine
@@ -63,21 +71,27 @@ def transformation(X: Array, qnd: int, orthogonal: bool) -> tuple[Array, float]:
 
 def _gram_schmidt(projector: Array, dimension: int, turn: Array | None = None) -> Array:
     """The canonical basis of a projector; with `turn`, in pairs (v, turn·v)."""
-    rows = np.zeros((dimension, len(projector)))
-    lengths = projector.diagonal().copy()
+    rows = np.zeros((dimension, len(projector)), dtype=projector.dtype)
+    lengths = projector.diagonal().real.copy()
     for k in range(0, dimension, 1 if turn is None else 2):
         pivot = (lengths > PIVOT_FRACTION * lengths.max()).argmax()
-        vector = projector[pivot] - rows[:k, pivot] @ rows[:k]
-        rows[k] = vector = vector / math.sqrt(vector[pivot])
-        lengths -= vector * vector
+        vector = projector[pivot].conj() - rows[:k, pivot].conj() @ rows[:k]
+        rows[k] = vector = vector / math.sqrt(vector[pivot].real)
+        lengths -= (vector * vector.conj()).real
         if turn is not None:
             rows[k + 1] = vector = turn @ vector
             lengths -= vector * vector
     return rows.T if turn is None else np.concatenate((rows[::2], rows[1::2])).T
 
 
-def _orthogonal_pairs(projector: Array, dimension: int) -> Array:
-    return _gram_schmidt(projector, dimension, -times_j(projector))
+def unitary_pairs(projector: Array, dimension: int) -> Array:
+    """The canonical pairs (v, Jᵀv) of a complex projector."""
+    real = not np.iscomplexobj(projector) or not projector.imag.any()
+    return real_form(_gram_schmidt(projector.real if real else projector, dimension))
+
+
+def real_form(matrix: Array) -> Array:
+    return np.block([[matrix.real, -matrix.imag], [matrix.imag, matrix.real]])
 
 
 def _pairs(U: Array) -> tuple[Array, float]:

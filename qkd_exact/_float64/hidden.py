@@ -1,7 +1,6 @@
 """The largest subspace that a change within the tolerance hides from the output."""
 
 import numpy as np
-from scipy.linalg import qr
 
 from .._base.errors import UndecidedError
 from .._base.layout import Array
@@ -10,12 +9,16 @@ from .._model.tolerance import Tolerance
 from .dynamics import Dynamics
 from .links import end_by_interference, path_scales, scaled_view
 from .modes import least_visible_mode
+from .orthonormal import complement, graded_basis
 from .passive import is_passive, passive_hidden
 from .records import Hidden, Levels
-from .refinement import complement, refined
-from .spectrum import Spectrum
+from .refinement import refined
+from .spectrum import Spectrum, eigenvector_guess
 
 _INJECTIONS = 3
+_LARGE = 100
+# Each mode that is added one at a time costs a whole eigen-solve, so large systems get few.
+_LEAST_GROWTH, _GROWTH = 4, 4000
 _INDEPENDENT = 1e-3
 
 
@@ -26,7 +29,8 @@ def hidden_subspace(dynamics: Dynamics, tolerance: Tolerance) -> Hidden:
         if is_passive(dynamics, float(tolerance)):
             found = passive_hidden(dynamics, tolerance)
         else:
-            found = _search(dynamics, Levels.of(tolerance))
+            levels = Levels.of(tolerance)
+            found = _by_eigenvectors(dynamics, levels) or _search(dynamics, levels)
     except UndecidedError as error:
         found = error
     if isinstance(found, UndecidedError) or found.basis.size:
@@ -45,7 +49,7 @@ def _through_weak_links(
     if scales is None:
         return first
     if isinstance(first, Hidden):
-        modes = _eigenvectors(dynamics, first.basis) if first.modes is None else first.modes
+        modes = _eigenvectors(dynamics, first)
         if modes is not None and end_by_interference(dynamics, modes, levels, noisy):
             return first
     try:
@@ -64,18 +68,24 @@ def _through_weak_links(
     raise levels.too_close("a weakly linked mode is hidden", residual)
 
 
-def _eigenvectors(dynamics: Dynamics, X: Array) -> Array | None:
-    """The eigenvectors in span X, if they span it."""
+def _eigenvectors(dynamics: Dynamics, hidden: Hidden) -> Array | None:
+    """The eigenvectors of F in N, if they span it."""
+    if hidden.modes is not None:
+        return np.concatenate((hidden.modes, -1j * hidden.modes))
+    X = hidden.basis
     vectors = np.linalg.eig(X.T @ dynamics.F @ X)[1]
     return X @ vectors if np.linalg.svd(vectors, compute_uv=False)[-1] > _INDEPENDENT else None
 
 
-def graded_basis(vectors: Array) -> Array:
-    """An orthonormal basis that keeps small rows accurate: QR with sorted rows and pivoting."""
-    if not vectors.size:
-        return vectors
-    order = np.argsort(-np.abs(vectors).max(axis=1), kind="stable")
-    return np.asarray(qr(vectors[order], mode="economic", pivoting=True)[0][np.argsort(order)])
+def _by_eigenvectors(dynamics: Dynamics, levels: Levels) -> Hidden | None:
+    """N of a large system without the cost of sorting a Schur form, if that is plainly enough."""
+    if len(dynamics.F) < _LARGE:
+        return None
+    X, seen, faint = eigenvector_guess(dynamics, 10 * levels.clear)
+    X, residual = _settled(dynamics, X, levels)
+    if residual > levels.tolerance:
+        return None
+    return _completed(dynamics, X, residual, seen, 10 * levels.clear, levels, faint)
 
 
 def _search(dynamics: Dynamics, levels: Levels) -> Hidden:
@@ -106,7 +116,7 @@ def _staircase_kernel(dynamics: Dynamics, level: float) -> Array:
 
 
 def _attempt(dynamics: Dynamics, levels: Levels, seed: int) -> Hidden:
-    spectrum, size, residual = Spectrum(dynamics, seed), len(dynamics.F), levels.clear
+    spectrum, residual = Spectrum(dynamics, seed), levels.clear
     for cut in (10 * levels.clear, levels.tolerance):
         if (X := spectrum.invariant_subspace(cut)) is None:
             continue
@@ -116,13 +126,25 @@ def _attempt(dynamics: Dynamics, levels: Levels, seed: int) -> Hidden:
     else:
         raise levels.too_close("a mode is hidden from the output", residual)
     assert X is not None
-    kept = float(spectrum.seen[spectrum.seen > cut].min()) if X.shape[1] < size else None
+    return _completed(dynamics, X, residual, spectrum.seen, cut, levels)
+
+
+def _completed(
+    dynamics: Dynamics,
+    X: Array,
+    residual: float,
+    seen: Array,
+    cut: float,
+    levels: Levels,
+    guesses: Array | None = None,
+) -> Hidden:
+    """X, which holds the modes seen up to `cut`, with any others that can be hidden."""
+    size = len(X)
+    kept = float(seen[seen > cut].min()) if X.shape[1] < size else None
     if kept is not None and kept <= levels.plain:
-        X, residual, kept = _grown(dynamics, X, residual, levels)
+        X, residual, kept = _grown(dynamics, X, residual, levels, guesses)
     rank, dropped = size - X.shape[1], residual if X.size else None
-    return Hidden(
-        X, RankDecision("visibility", rank, levels.tolerance, kept, dropped), spectrum.seen
-    )
+    return Hidden(X, RankDecision("visibility", rank, levels.tolerance, kept, dropped), seen)
 
 
 def _settled(dynamics: Dynamics, X: Array, levels: Levels) -> tuple[Array, float]:
@@ -139,12 +161,15 @@ def _settled(dynamics: Dynamics, X: Array, levels: Levels) -> tuple[Array, float
 
 
 def _grown(
-    dynamics: Dynamics, X: Array, residual: float, levels: Levels
+    dynamics: Dynamics, X: Array, residual: float, levels: Levels, guesses: Array | None = None
 ) -> tuple[Array, float, float | None]:
     """Add modes to X while they can be hidden too. Returns the distance of the next one."""
-    while X.shape[1] < len(X):
+    for _ in range(max(_LEAST_GROWTH, _GROWTH // len(X))):
+        if X.shape[1] == len(X):
+            return X, residual, None
         U = complement(X)
-        mode = least_visible_mode(U.T @ dynamics.F @ U, dynamics.C @ U)
+        guesses = None if guesses is None else U.T @ guesses
+        mode, guesses = least_visible_mode(U.T @ dynamics.F @ U, dynamics.C @ U, guesses), None
         if mode.distance > levels.doubtful:
             return X, residual, mode.distance
         plane, weights, _ = np.linalg.svd(np.column_stack((mode.vector.real, mode.vector.imag)))
@@ -156,4 +181,4 @@ def _grown(
                 raise levels.too_close("one more mode is hidden from the output", distance)
             return X, residual, distance
         X, residual = larger, needed
-    return X, residual, None
+    raise UndecidedError("too many modes are on the edge of being hidden to try each in turn")

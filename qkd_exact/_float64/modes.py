@@ -4,11 +4,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from .._base.layout import Array
 
-_CANDIDATES = 3
+CANDIDATES = 3
 _POLISHING_STEPS = 2
+# In a large system, only a mode that is seen about as faintly as the faintest is tried too.
+_LARGE, _RIVAL = 100, 3
 
 
 class Mode(NamedTuple):
@@ -32,11 +35,17 @@ def visibilities(C: Array, vectors: Array) -> Array:
     return np.asarray(np.sqrt(np.square(np.abs(C @ vectors)).sum(axis=0)))
 
 
-def least_visible_mode(F: Array, C: Array) -> Mode:
-    """An estimate of min over λ of σ_min [F − λ; C], from the best few eigenvectors."""
-    values, vectors = np.linalg.eig(F + injection(len(F), len(C), 0) @ C)
-    seen = np.where(values.imag >= 0, visibilities(C, vectors), np.inf)
-    best = np.argsort(seen)[:_CANDIDATES]
+def least_visible_mode(F: Array, C: Array, guesses: Array | None = None) -> Mode:
+    """An estimate of min over λ of σ_min [F − λ; C], from `guesses` or the best eigenvectors."""
+    if guesses is None:
+        values, vectors = np.linalg.eig(F + injection(len(F), len(C), 0) @ C)
+        seen = np.where(values.imag >= 0, visibilities(C, vectors), np.inf)
+    else:
+        vectors = guesses / np.linalg.norm(guesses, axis=0)
+        values, seen = (vectors.conj() * (F @ vectors)).sum(axis=0), visibilities(C, vectors)
+    best = np.argsort(seen)[:CANDIDATES]
+    if len(F) > _LARGE:
+        best = best[seen[best] <= _RIVAL * seen[best[0]]]
     return min((_polished(F, C, values[k], vectors[:, k]) for k in best), key=lambda x: x.distance)
 
 
@@ -44,10 +53,12 @@ def _polished(F: Array, C: Array, value: complex, vector: Array) -> Mode:
     """Minimize over the vector, by inverse iteration, and over the eigenvalue in turn."""
     unit = np.eye(len(F))
     for _ in range(_POLISHING_STEPS):
-        # The last block keeps R invertible when the mode is exactly hidden.
-        R = np.asarray(np.linalg.qr(np.vstack((F - value * unit, C, 1e-17 * unit)), mode="r"))
-        for factor in (R.conj().T, R) * 2:
-            vector = np.linalg.solve(factor, vector)
+        R = np.asarray(np.linalg.qr(np.vstack((F - value * unit, C)), mode="r"))
+        # This keeps R invertible when the mode is exactly hidden.
+        np.fill_diagonal(R, np.where(np.abs(R.diagonal()) > 1e-17, R.diagonal(), 1e-17))
+        for side in "CNCN":
+            solved = solve_triangular(R, vector, trans=side, check_finite=False)
+            vector = solved if np.isfinite(solved).all() else vector.copy()
             vector /= np.abs(vector).max()
         vector /= np.linalg.norm(vector)
         value = vector.conj() @ F @ vector

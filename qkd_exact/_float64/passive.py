@@ -5,11 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._base.layout import Array
+from .._base.layout import Array, Dimensions
 from .._base.records import RankDecision
 from .._model.tolerance import LEAST_MARGIN, Tolerance
+from .bases import real_form, unitary_pairs
 from .dynamics import Dynamics, norm
-from .records import UNIT_ROUNDOFF, Hidden, Levels
+from .orthonormal import orthonormal
+from .records import UNIT_ROUNDOFF, Hidden, Levels, Structure
 
 _FEW_MODES = 4
 
@@ -22,18 +24,15 @@ def complex_form(matrix: Array) -> Array:
     return np.asarray(real + 1j * imaginary if imaginary.any() else real)
 
 
-def real_form(matrix: Array) -> Array:
-    return np.block([[matrix.real, -matrix.imag], [matrix.imag, matrix.real]])
+def _active_part(matrix: Array) -> float:
+    """The norm of the part that does not commute with J."""
+    (a, b), (c, d) = (np.split(half, 2, axis=1) for half in np.split(matrix, 2))
+    return math.hypot(norm(a - d), norm(b + c)) / math.sqrt(2)
 
 
 def is_passive(dynamics: Dynamics, tolerance: float) -> bool:
     """Whether what keeps F and C from commuting with J is well within the tolerance."""
-    for matrix in (dynamics.C, dynamics.F):
-        upper, lower = np.split(matrix, 2)
-        (a, b), (c, d) = np.split(upper, 2, axis=1), np.split(lower, 2, axis=1)
-        if not math.hypot(norm(a - d), norm(b + c)) <= tolerance / 4:
-            return False
-    return True
+    return all(_active_part(matrix) <= tolerance / 4 for matrix in (dynamics.C, dynamics.F))
 
 
 def mode_levels(tolerance: Tolerance, modes: int) -> Levels:
@@ -72,16 +71,34 @@ def passive_hidden(dynamics: Dynamics, tolerance: Tolerance, count: int | None =
             raise levels.too_close(
                 "one more mode is hidden from the output", distances[ranked[count]]
             )
-    modes = np.linalg.qr(V @ mixing[:, np.sort(ranked[:count])])[0]
-    X = real_form(modes)
-    residual = dynamics.residual(X)
-    if residual > float(tolerance):
-        raise Levels.of(tolerance).too_close("a mode is hidden from the output", residual)
+    modes = orthonormal(V @ mixing[:, np.sort(ranked[:count])])
+    X, image = real_form(modes), h @ modes
+    outside = 2 * float(np.linalg.norm(image - modes @ (modes.conj().T @ image)))
+    error = max(math.hypot(outside, _active_part(dynamics.F)), dynamics.output_error(X))
+    if count and error > float(tolerance):
+        raise Levels.of(tolerance).too_close("a mode is hidden from the output", error)
     kept = float(distances[ranked[count]]) if count < n else None
     dropped = max(float(distances[ranked[count - 1]]), UNIT_ROUNDOFF) if count else None
     decision = RankDecision("visibility", 2 * (n - count), levels.tolerance, kept, dropped)
-    eigenvectors = np.concatenate((modes, -1j * modes)) / math.sqrt(2)
-    return Hidden(X, decision, np.repeat(distances, 2), eigenvectors)
+    return Hidden(X, decision, np.repeat(distances, 2), modes, error)
+
+
+def passive_structure(hidden: Hidden, levels: Levels) -> Structure:
+    """N is a complex subspace: it has no QND variables, and T is unitary."""
+    assert hidden.modes is not None
+    n, df = hidden.modes.shape
+    projector = hidden.modes @ hidden.modes.conj().T
+    T = np.hstack((unitary_pairs(np.eye(n) - projector, n - df), unitary_pairs(projector, df)))
+    decisions = [
+        hidden.decision,
+        RankDecision("pairing", 2 * df, levels.tolerance, 1.0 if df else None, None),
+    ]
+    if 0 < df < n:
+        decisions.append(levels.overlap_decision(0.0, True))
+    error = max(hidden.error, UNIT_ROUNDOFF) if df else 0.0
+    return Structure(
+        Dimensions(n - df, df, 0), True, T, T, 1.0, error, 1.0, tuple(decisions), hidden.spectrum
+    )
 
 
 def _distances(
@@ -114,7 +131,7 @@ def _least_seen(seen: Array) -> tuple[Array, Array]:
     if not len(seen):
         return np.zeros(width), np.eye(width)
     _, sizes, rows = np.linalg.svd(seen, full_matrices=len(seen) < width)
-    return np.pad(sizes, (0, width - len(sizes))), rows.conj().T
+    return np.append(sizes, np.zeros(width - len(sizes))), rows.conj().T
 
 
 def _with_neighbours(seen: Array, gaps: Array, group: slice) -> tuple[Array, Array]:

@@ -49,12 +49,16 @@ class Levels(NamedTuple):
 
 
 class Hidden(NamedTuple):
-    """An orthonormal basis of N, and the eigenvectors in it where the search has them."""
+    """An orthonormal basis of N, and how it was decided.
+
+    The Hermitian search also gives the complex `modes` q + ip that span N, and their `error`.
+    """
 
     basis: Array
     decision: RankDecision
     spectrum: Array
     modes: Array | None = None
+    error: float = 0.0
 
 
 class Structure(NamedTuple):

@@ -6,16 +6,14 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from .._base.layout import Array, times_j
-from .dynamics import Dynamics
+from .dynamics import Dynamics, norm
+from .orthonormal import complement, orthonormal
 
 # Up to this many unknowns, the least-squares problem is written out and solved directly.
 _DIRECT_UNKNOWNS = 500
 _ITERATIONS = 300
-
-
-def complement(X: Array) -> Array:
-    """Orthonormal columns that complete X to a basis."""
-    return np.linalg.qr(X, mode="complete")[0][:, X.shape[1] :]
+# An iteration ends when so many steps have left this much of the defect.
+_PATIENCE, _PROGRESS = 30, 0.9
 
 
 def refined(
@@ -31,14 +29,19 @@ def refined(
     if not U.size or not X.size:
         return X
     F, C = dynamics.F, dynamics.C
-    visible, hidden, seen = U.T @ F @ U, X.T @ F @ X, C @ U
+    image = F @ X
+    visible, hidden, seen = U.T @ (F @ U), X.T @ image, C @ U
     turned_x, turned_u = times_j(X), times_j(U)
     cross = X[:, :qnd].T @ turned_u
     free = slice(qnd if orthogonal else X.shape[1], None)
-    outer_j, inner_j = U.T @ turned_u, X[:, free].T @ turned_x[:, free]
-    # Along J R_cō, a turn inside the span meets the last condition, so it asks nothing of Z.
-    rest = np.eye(U.shape[1]) - cross.T @ cross
-    defects = [U.T @ F @ X, C @ X, X[:, :qnd].T @ turned_x[:, :qnd], rest @ U.T @ turned_x[:, free]]
+    outer_j = U.T @ turned_u if orthogonal else np.zeros_like(visible)
+    inner_j = X[:, free].T @ turned_x[:, free]
+
+    def rest(matrix: Array) -> Array:
+        """Along J R_cō, a turn inside the span meets the last condition, which asks no more."""
+        return np.asarray(matrix - cross.T @ (cross @ matrix))
+
+    defects = [U.T @ image, C @ X, X[:, :qnd].T @ turned_x[:, :qnd], rest(U.T @ turned_x[:, free])]
     spans = list(pairwise(accumulate((x.size for x in defects), initial=0)))
 
     def forward(Z: Array) -> Array:
@@ -47,7 +50,7 @@ def refined(
             visible @ Z - Z @ hidden,
             seen @ Z,
             commutators - np.swapaxes(commutators, -1, -2),
-            rest @ (outer_j @ Z[..., free] - Z[..., free] @ inner_j),
+            rest(outer_j @ Z[..., free] - Z[..., free] @ inner_j),
         )
         return np.concatenate([x.reshape(*Z.shape[:-2], -1) for x in parts], axis=-1)
 
@@ -57,13 +60,13 @@ def refined(
         )
         Z = visible.T @ a - a @ hidden.T + seen.T @ b
         Z[:, :qnd] += cross.T @ (c - c.T)
-        d = rest @ d
+        d = rest(d)
         Z[:, free] += outer_j.T @ d - d @ inner_j.T
         return np.asarray(Z)
 
     target = -np.concatenate([x.ravel() for x in defects])
     step = _least_squares(forward, backward, target, (U.shape[1], X.shape[1]), goal)
-    return np.linalg.qr(X + U @ step)[0]
+    return orthonormal(X + U @ step)
 
 
 def _least_squares(
@@ -77,15 +80,28 @@ def _least_squares(
     if count <= _DIRECT_UNKNOWNS:
         matrix = forward(np.eye(count).reshape(count, *shape)).T
         return np.linalg.lstsq(matrix, target, rcond=1e-11)[0].reshape(shape)
-    from scipy.sparse.linalg import LinearOperator, lsqr
+    return _conjugate_gradients(forward, backward, target, goal)
 
-    operator = LinearOperator(
-        (len(target), count),
-        matvec=lambda z: forward(z.reshape(shape)),
-        rmatvec=lambda y: backward(y).ravel(),
-        dtype=float,
-    )
-    # The directions that LSQR reaches last are the ones that change the residual least.
-    size = np.linalg.norm(target) or 1
-    solution = lsqr(operator, target / size, atol=1e-9, btol=goal / size, iter_lim=_ITERATIONS)
-    return np.asarray(solution[0].reshape(shape) * size)
+
+def _conjugate_gradients(
+    forward: Callable[[Array], Array],
+    backward: Callable[[Array], Array],
+    target: Array,
+    goal: float,
+) -> Array:
+    """CGLS. Unlike SciPy's LSQR, it can stop where progress stalls."""
+    defect, gradient = target.copy(), backward(target)
+    step, direction, slope = np.zeros_like(gradient), gradient, norm(gradient) ** 2
+    sizes = [norm(defect)]
+    while sizes[-1] > goal and slope > 0 and len(sizes) <= _ITERATIONS:
+        image = forward(direction)
+        length = slope / norm(image) ** 2
+        step += length * direction
+        defect -= length * image
+        gradient, previous = backward(defect), slope
+        slope = norm(gradient) ** 2
+        direction = gradient + slope / previous * direction
+        sizes.append(norm(defect))
+        if len(sizes) > _PATIENCE and sizes[-1] > _PROGRESS * sizes[-_PATIENCE]:
+            break
+    return step

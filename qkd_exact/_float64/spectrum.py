@@ -6,11 +6,36 @@ from scipy.linalg import lapack
 from .._base.errors import UndecidedError
 from .._base.layout import Array
 from .dynamics import Dynamics
-from .modes import injection
+from .modes import CANDIDATES, injection
+from .orthonormal import orthonormal
+
+_NO_CONVERGENCE = "LAPACK's QR iteration did not converge"
 
 
 def _no_order(re: float, im: float) -> bool:
     return False
+
+
+def _seen(outputs: Array, imaginary: Array) -> Array:
+    squares = np.square(outputs).sum(axis=0)
+    # LAPACK stores a conjugate pair of vectors as its real and imaginary parts.
+    pairs = np.flatnonzero(imaginary > 0)
+    squares[pairs] = squares[pairs + 1] = squares[pairs] + squares[pairs + 1]
+    return np.asarray(np.sqrt(squares))
+
+
+def eigenvector_guess(dynamics: Dynamics, cut: float) -> tuple[Array, Array, Array]:
+    """A basis of the eigenvectors seen up to `cut`, how well each is seen, and the next few."""
+    F, C, _ = dynamics
+    A = F + injection(len(F), len(C), 0) @ C
+    _, imaginary, _, V, failed = lapack.dgeev(A, compute_vl=0, lwork=140 * len(F))
+    if failed:
+        raise UndecidedError(_NO_CONVERGENCE)
+    seen = _seen(C @ V, imaginary)
+    others = np.flatnonzero((seen > cut) & (imaginary >= 0))
+    faint = others[np.argsort(seen[others])[:CANDIDATES]]
+    partners = V[:, np.minimum(faint + 1, len(V) - 1)] * (imaginary[faint] > 0)
+    return orthonormal(V[:, seen <= cut]), seen, V[:, faint] + 1j * partners
 
 
 class Spectrum:
@@ -22,12 +47,8 @@ class Spectrum:
         self._S, _, re, im, self._Q, _, failed = lapack.dgees(_no_order, A, lwork=room)
         again_re, again_im, _, V, failed_again = lapack.dgeev(self._S, compute_vl=0, lwork=room)
         if failed or failed_again:
-            raise UndecidedError("LAPACK's QR iteration did not converge")
-        squares = np.square(C @ self._Q @ V).sum(axis=0)
-        # LAPACK stores a conjugate pair of vectors as its real and imaginary parts.
-        pairs = np.flatnonzero(again_im > 0)
-        squares[pairs] = squares[pairs + 1] = squares[pairs] + squares[pairs + 1]
-        self.seen = np.sqrt(squares)
+            raise UndecidedError(_NO_CONVERGENCE)
+        self.seen = _seen(C @ self._Q @ V, again_im)
         if (re != again_re).any():
             distances = np.abs((re + 1j * im)[:, None] - (again_re + 1j * again_im))
             self.seen = self.seen[distances.argmin(axis=1)]

@@ -1,5 +1,7 @@
 """The most degenerate structure within the tolerance: first N, then R_cō, then orthogonality."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from .._base.errors import UndecidedError
@@ -10,9 +12,12 @@ from .._model.tolerance import Tolerance
 from .bases import condition_number, overlap, structured, symplectic_defect, transformation
 from .dynamics import Dynamics, balanced_dynamics
 from .hidden import hidden_subspace
+from .passive import passive_structure
 from .records import SYMPLECTIC_LIMIT, UNIT_ROUNDOFF, Levels, Structure
 from .refinement import refined
 from .units import in_given_units
+
+_LARGE = 100
 
 
 def find_structure(frame: BalancedFrame, tolerance: Tolerance) -> Structure:
@@ -33,6 +38,8 @@ def find_structure(frame: BalancedFrame, tolerance: Tolerance) -> Structure:
 
 def _in_balanced_units(dynamics: Dynamics, levels: Levels, tolerance: Tolerance) -> Structure:
     hidden = hidden_subspace(dynamics, tolerance)
+    if hidden.modes is not None:
+        return passive_structure(hidden, levels)
     leeway = levels.uncertain(hidden.decision.kept)
     X, qnd, pairing = _commuting_part(dynamics, hidden.basis, levels, leeway)
     df = (X.shape[1] - qnd) // 2
@@ -74,7 +81,9 @@ def _commuting_part(
     most = min(sum(c <= leeway for c in cosines), size - width)
     qnd = max(most - (most - width) % 2, width % 2)
     while qnd > 1:
-        imposed = _imposed(dynamics, X, qnd, False, cosines[qnd - 1], levels)
+        imposed = _imposed_with_orthogonality(dynamics, X, qnd, levels, leeway)
+        if imposed is None:
+            imposed = _imposed(dynamics, X, qnd, False, cosines[qnd - 1], levels)
         if imposed is not None:
             X = imposed
             break
@@ -86,6 +95,17 @@ def _commuting_part(
     return X, qnd, RankDecision("pairing", width - qnd, threshold, kept, dropped)
 
 
+def _imposed_with_orthogonality(
+    dynamics: Dynamics, X: Array, qnd: int, levels: Levels, leeway: float
+) -> Array | None:
+    """A large system that looks orthogonal too is refined once for both, if that works."""
+    if len(X) < _LARGE or not qnd < X.shape[1] < len(X) - qnd or overlap(X, qnd) > leeway:
+        return None
+    with suppress(UndecidedError):
+        return _imposed(dynamics, X, qnd, True, 1, levels)
+    return None
+
+
 def _imposed(
     dynamics: Dynamics, X: Array, qnd: int, orthogonal: bool, defect: float, levels: Levels
 ) -> Array | None:
@@ -95,7 +115,9 @@ def _imposed(
     for attempt in range(3):
         if residual <= levels.tolerance / 1.5:
             break
-        X = _by_pairing(refined(dynamics, X, levels.tolerance / 2**attempt, qnd, orthogonal))[0]
+        X = _by_pairing(
+            refined(dynamics, X, levels.tolerance / 2 ** (attempt + 1), qnd, orthogonal)
+        )[0]
         candidate = structured(X, qnd, orthogonal)
         if (smaller := dynamics.residual(candidate)) < residual:
             best, residual = candidate, smaller

@@ -13,7 +13,7 @@ from .bases import (
     without_noise,
 )
 from .dynamics import Dynamics
-from .hidden import graded_basis
+from .orthonormal import graded_basis
 from .records import SYMPLECTIC_LIMIT, UNIT_ROUNDOFF, Levels, Structure
 
 _NOISE_LEVELS = (1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14)

@@ -10,7 +10,7 @@ from .._base.numbers import Number, ball_matrix, entries_of, estimate, log2_magn
 from .._base.precision import bits_for, working_bits
 from .._float64.dynamics import balanced_dynamics, in_range
 from .._float64.modes import least_visible_mode
-from .._float64.refinement import complement
+from .._float64.orthonormal import complement
 from .._model.system import frame_of
 from .._numerics.cholesky import orthonormalized
 from .._numerics.dense import frobenius, shifted
