@@ -1,16 +1,26 @@
 """System files: which form a document has, and its keys."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import NamedTuple
+from dataclasses import replace
+from typing import NamedTuple, cast
 
+import numpy as np
+
+from .._base import limits
 from .._base.errors import InputError, located, quote, suggestion
 from .._moved import moved_name
+from .._notation.hamiltonian import loss_rows
+from .._notation.scope import Scope
+from .._notation.spelling import find_name
 from .._notation.vocabulary import Vocabulary
-from .substitution import with_overrides
+from .forms import from_lambda
+from .networks import joined
+from .substitution import checked_overrides, declared_symbols, known_name, with_overrides
 from .system import SYSTEM_FORMAT, System, data_of, vocabulary_of
 
 # What `conform` sends: plain numbers for other programs, and the system itself under "exact".
 PROBLEM_FORMAT = "qkd-exact/problem/1"
+_DEEPEST_SERIES = 10
 
 
 class _Form(NamedTuple):
@@ -37,7 +47,7 @@ SHARED_KEYS = (
     *("hbar", "loss", "precision"),
 )
 # `names` is what `to_dict` keeps of the user's own names for the operators.
-KEYS = {*SHARED_KEYS, "format", "names"}.union(
+KEYS = {*SHARED_KEYS, "format", "names", "series"}.union(
     *(form.marks + form.required + form.optional for form in FORMS.values())
 )
 
@@ -53,8 +63,83 @@ def system_from_document(
     declared = declared.strip() if isinstance(declared, str) else quote(declared)
     if declared == PROBLEM_FORMAT and isinstance(inner := document.get("exact"), Mapping):
         return system_from_document(inner, values, free, precision)
+    if document.get("series") is not None:
+        return _series(document, values or {}, free, precision)
     keys = with_overrides(document, values or {}, free)
     return _built(keys if precision is None else keys | {"precision": precision})
+
+
+def _series(
+    document: Mapping[str, object],
+    values: Mapping[str, object],
+    free: Iterable[str],
+    precision: object,
+) -> System:
+    keys, freed = _checked_keys(document), checked_overrides(values, free)
+    for key in keys.keys() - {*SHARED_KEYS, "series"}:
+        raise InputError(f"key {quote(key)} cannot be combined with series; put it into a part")
+    every_name = _defined_names(keys)
+    for name in (*values, *freed):
+        known_name(name, every_name, "free" if name in freed else "set")
+    systems = []
+    for index, part in enumerate(_parts(keys)):
+        with located(f"series[{index}]"):
+            whole = _inheriting(part, keys)
+            names = _defined_names(whole)
+            own_values = {name: x for name, x in values.items() if find_name(str(name), names)}
+            own_free = [name for name in freed if find_name(str(name), names)]
+            systems.append(system_from_document(whole, own_values, own_free, precision))
+    is_renamed = "modes" in keys or "quadratures" in keys
+    with located("series"):
+        system = joined(systems, cascade=True, named=not is_renamed)
+    data, vocabulary = data_of(system), vocabulary_of(system)
+    if is_renamed:
+        scope = Scope(modes=keys.get("modes"), quadratures=keys.get("quadratures"))
+        named = scope.vocabulary(data.modes)
+        vocabulary = replace(vocabulary, labels=named.labels, operators=named.operators)
+    if "loss" in keys:
+        rows = loss_rows(keys["loss"], Scope.of(vocabulary), data.modes)
+        added = from_lambda("loss", rows, 2 * data.modes)
+        pairs = zip(np.split(data.loss, 2), np.split(added, 2), strict=True)
+        data = data.extended(np.vstack([half for pair in pairs for half in pair]))
+    name, description = (cast(str, keys.get(key, "")) for key in ("name", "description"))
+    return System(data, vocabulary, name, description, system.notes, system.symbols)
+
+
+def _parts(document: Mapping[str, object]) -> list[Mapping[str, object]]:
+    parts = document["series"]
+    if not isinstance(parts, list | tuple) or not 0 < len(parts) <= limits.MODES:
+        raise InputError(f"series must be a list of 1 to {limits.MODES} systems")
+    for index, part in enumerate(parts):
+        if not isinstance(part, Mapping | System):
+            raise InputError(f"series[{index}] must be a system's table of keys, not {quote(part)}")
+    return [part.to_dict() if isinstance(part, System) else part for part in parts]
+
+
+def _defined_names(document: Mapping[str, object], depth: int = 0) -> list[str]:
+    """The parameters and symbols of a document and of its parts."""
+    if depth > _DEEPEST_SERIES:
+        raise InputError(f"series is nested past the limit of {_DEEPEST_SERIES} levels")
+    names = [*_parameters(document), *declared_symbols(document.get("symbols"))]
+    for part in _parts(document) if document.get("series") is not None else ():
+        names += _defined_names(part, depth + 1)
+    return list(dict.fromkeys(names))
+
+
+def _parameters(document: Mapping[str, object]) -> dict[str, object]:
+    if not isinstance(defined := document.get("parameters"), Mapping | None):
+        raise InputError("parameters must map names to numbers or expressions")
+    return {str(name): value for name, value in (defined or {}).items()}
+
+
+def _inheriting(part: Mapping[str, object], whole: Mapping[str, object]) -> dict[str, object]:
+    """A part sees the names of the whole, other than those that it defines itself."""
+    parameters, symbols = _parameters(part), declared_symbols(part.get("symbols"))
+    own = [*parameters, *symbols]
+    outer = _parameters(whole), declared_symbols(whole.get("symbols"))
+    values, domains = ({k: x for k, x in table.items() if not find_name(k, own)} for table in outer)
+    shared = {key: whole.get(key) for key in ("hbar", "precision")}
+    return {**shared, **part, "parameters": values | parameters, "symbols": domains | symbols}
 
 
 def _built(document: Mapping[str, object]) -> System:
@@ -104,14 +189,15 @@ def _form_of(keys: Mapping[str, object]) -> tuple[str, _Form]:
     if not found:
         raise InputError(
             "no system found: give hamiltonian and coupling, H with Lambda or C, "
-            f"A, B and C, or the doubled-up matrices{_misplaced(keys)}"
+            f"A, B and C, the doubled-up matrices, or a series{_misplaced(keys)}"
         )
     return found[0], FORMS[found[0]]
 
 
 def _misplaced(keys: Mapping[str, object]) -> str:
     parameters = keys.get("parameters")
-    if isinstance(parameters, Mapping) and {"hamiltonian", "coupling", "H"} & parameters.keys():
+    marks = {"hamiltonian", "coupling", "H", "series"}
+    if isinstance(parameters, Mapping) and marks & parameters.keys():
         return "; in TOML, keys below [parameters] belong to it, so put that table last"
     return ""
 

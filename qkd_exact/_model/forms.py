@@ -125,6 +125,8 @@ def _check_feedthrough(D: Array, interleaved: bool, conditions: list[Condition])
 
 def from_lambda(key: str, rows: Entries, size: int, interleaved: bool = False) -> Array:
     """C = √2 [Re Λ; Im Λ]."""
+    if not size and not rows.re.shape[1]:
+        return filled((2 * len(rows.re), 0), rows.re)  # Channels that meet no mode.
     C = np.vstack([_fit(key, x, None, size, "two per mode") for x in (rows.re, rows.imaginary)])
     return scaled(C[:, xxpp_order(size)] if interleaved else C, ROOT_TWO)
 
