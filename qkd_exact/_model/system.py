@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 from .._base import limits
-from .._base.errors import InputError, quote
+from .._base.errors import InputError, located, quote
 from .._base.files import FilePath, write_atomically
 from .._base.numbers import Matrix, mapped, mpmath_matrix, to_mpf
 from .._base.precision import bits_for, working_bits
@@ -17,10 +17,12 @@ from .._notation.scope import Scope, read_mode_names
 from .._notation.vocabulary import Vocabulary
 from .._scalars.matrices import scaled
 from .._scalars.reals import HALF, ROOT_TWO, ball
+from .._scalars.symbols import symbols_in
 from .building import Builder, Built, checked_precision
 from .data import Data
 from .forms import drift_and_input
 from .frame import BalancedFrame
+from .transfer import transfer_matrix
 from .writing import given_keys, reduced_keys
 
 SYSTEM_FORMAT = "qkd-exact/system/1"
@@ -271,6 +273,18 @@ class System:
         Lambda = mpmath_matrix(parts[: self.channels], parts[self.channels :])
         A, B, C, D, H = map(mpmath_matrix, real)
         return Matrices(A, B, C, D, H, Lambda)
+
+    def transfer(self, s: object, digits: int = 50) -> Matrix:
+        """G(s) = C(sI − A)⁻¹B + D as an mpmath matrix, on the fields' quadratures in xxpp order.
+
+        `s` is a number, or text that may use the parameters. A pole of G raises InputError.
+        """
+        frame = frame_of(self)
+        with located("s"):
+            point = Scope.of(self._vocabulary).number(s)
+            if symbols_in([point.re, point.im]):
+                raise InputError("it must be a number, with no free symbol")
+        return transfer_matrix(frame, point, limits.checked_digits(digits))
 
     def to_dict(self) -> dict[str, Any]:
         """The system as a file would hold it, with nothing lost."""
