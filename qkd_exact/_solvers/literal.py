@@ -9,20 +9,20 @@ from .._base import limits
 from .._base.errors import InputError, UndecidedError
 from .._base.numbers import log2_magnitude, to_ball
 from .._base.precision import bits_for, digits_for, working_bits
-from .._exact.structure import Proof, observable_dimension_bound, prove_structure
-from .._model.system import System, data_of, frame_of
+from .._exact.structure import Proof, establish_structure, prove_structure
+from .._model.system import System, data_of
 from .._scalars.reals import height
 from .assembly import assembled, certified, entry_digits
 from .by_gramian import GramianRoute
 from .by_proof import DirectRoute
 from .by_steps import StepsRoute
-from .pipeline import SAFETY, Frame, kalman_frame, predicted_loss, unobservable_subspace
+from .pipeline import SAFETY, Frame
 from .route import FIXED_REMEDY, Goal, Route, Thresholds
 from .route import Progress as Progress
 from .solution import Solution
 from .trace import Trace
 
-_TOO_MANY_ROOTS = "So many square roots mix that the exact proof was out of reach."
+_ATTEMPTS = 6
 
 
 def data_height(system: System) -> int:
@@ -39,71 +39,55 @@ def basis_range(proof: Proof) -> int:
     return math.ceil(log2_magnitude(max(sizes)) - log2_magnitude(min(sizes))) if sizes else 0
 
 
-def _agreed_structure(system: System, least_rank: int) -> Frame:
-    """The structure on which two precisions agree."""
-    balanced, previous = frame_of(system), None
-    bits = math.ceil(predicted_loss(2 * system.modes, system.channels))
-    bits += 400 + 4 * data_height(system) + 2 * balanced.spread
-    while digits_for(bits) <= limits.WORKING_DIGITS:
-        kernel, frame = unobservable_subspace(balanced, balanced.clock, bits, None, bits), None
-        if kernel.decision.rank >= least_rank and kernel.accuracy > bits / 4:
-            try:
-                frame = kalman_frame(kernel.basis, kernel.accuracy, 2 * balanced.spread)
-            except ZeroDivisionError:
-                frame = None
-        if frame and previous and frame[:2] == previous[:2]:
-            return frame
-        previous, bits = frame, 2 * bits
-    raise UndecidedError("the rank of the Gramian is not settled; give a tolerance")
-
-
 class LiteralSolver:
     def __init__(self, system: System, method: str, horizon: fmpq, progress: Progress) -> None:
         progress("exact ranks")
-        self.proof = prove_structure(system)
-        self.notes: tuple[str, ...] = ()
-        if self.proof is None and method == "direct":
+        proof = prove_structure(system) if method == "direct" else establish_structure(system)
+        if proof is None:
             raise InputError(
                 'method "direct" needs the exact bases of a proof, and this data has none; '
                 'use the method "gramian" or "steps"'
             )
-        known: Proof | Frame
-        if self.proof is None:
-            bound = observable_dimension_bound(system)
-            known, self.range = _agreed_structure(system, bound or 0), 0
-            self.notes = () if bound is None else (_TOO_MANY_ROOTS,)
-        else:
-            known, self.range = self.proof, basis_range(self.proof)
-        self.goal = Goal(system, known.dimensions, known.orthogonal, horizon, progress)
+        self.proof, self.range = proof, basis_range(proof)
+        self.goal = Goal(system, proof.dimensions, proof.orthogonal, horizon, progress)
         # Carried beyond the digits asked for, so that a tiny coefficient is told from zero.
         self.fine_bits = 2 * (self.range + data_height(system))
         self.route: Route
-        if self.proof and method == "direct":
-            self.route = DirectRoute(self.goal, self.proof)
+        if method == "direct":
+            self.route = DirectRoute(self.goal, proof)
         else:
             self.route = (StepsRoute if method == "steps" else GramianRoute)(self.goal)
 
     def solve(self, digits: int) -> Solution:
+        """The first result whose certificate meets `digits`. Each attempt doubles the precision."""
         route, aim = self.route, digits
         resolution = float(bits_for(entry_digits(digits, arb(1))) + self.fine_bits)
-        while True:
-            frame = route.resolved(resolution)
-            stored = entry_digits(aim, frame.condition)
-            if (shortfall := bits_for(stored) + self.fine_bits - frame.accuracy) > 0:
-                resolution = route.accuracy + shortfall + SAFETY
-                continue
-            result = self._result(frame, digits, stored)
-            if _certified_digits(result) >= digits:
+        for _ in range(_ATTEMPTS):
+            frame = self._accurate_frame(aim, resolution)
+            result = self._result(frame, digits, entry_digits(aim, frame.condition))
+            if (reached := _certified_digits(result)) >= digits:
                 return self._with_trace(result, digits)
             aim, resolution = 2 * aim + 10, route.accuracy + route.bits
+        raise UndecidedError(
+            f"only {reached} of {digits} digits could be certified, at {digits_for(route.bits)} "
+            "working digits; use another method, or give a tolerance"
+        )
+
+    def _accurate_frame(self, digits: int, resolution: float) -> Frame:
+        while True:
+            frame = self.route.resolved(resolution)
+            needed = bits_for(entry_digits(digits, frame.condition)) + self.fine_bits
+            if frame.accuracy >= needed:
+                return frame
+            resolution = self.route.accuracy + needed - frame.accuracy + SAFETY
 
     def solve_fixed(
         self, digits: int | None, working_digits: int | None, thresholds: Thresholds
     ) -> Solution:
         """One pass with the caller's settings, checked against the established structure."""
-        route, reference = self.route, None
-        if self.proof is None or working_digits is None:
-            reference = self.solve(digits or working_digits or limits.DEFAULT_DIGITS)
+        route = self.route
+        if working_digits is None:
+            self.solve(digits or limits.DEFAULT_DIGITS)
         bits = route.bits if working_digits is None else bits_for(working_digits)
         frame = route.once(bits, thresholds)
         stored = digits_for(frame.accuracy)
@@ -111,10 +95,6 @@ class LiteralSolver:
         if reached >= 1:
             result = self._result(frame, reached, stored)
             reached = min(reached, _certified_digits(result))
-            if reference is not None:
-                with working_bits(bits):
-                    errors = result.stored.balls("T") - reference.stored.balls("T")
-                reached = min(reached, digits_for(-max([-bits, *map(log2_magnitude, errors.flat)])))
         if reached < (digits or 1):
             cause = f": the Gramian alone takes {digits_for(route.loss)} of {digits_for(bits)}"
             raise UndecidedError(
@@ -125,12 +105,12 @@ class LiteralSolver:
 
     def _result(self, frame: Frame, digits: int, stored: int) -> Solution:
         self.goal.progress("certificate")
-        status, bits = "proved" if self.proof else "numerical", self.route.bits
-        result = assembled(self.goal.system, frame, status, digits, stored)
+        bits = self.route.bits
+        result = assembled(self.goal.system, frame, self.proof.status, digits, stored)
         return replace(
             certified(result, self.proof, max(2 * self.range, bits // 4 * (self.range > 0))),
             working_digits=digits_for(bits),
-            notes=result.notes + self.notes,
+            notes=result.notes + self.proof.notes,
             chosen_horizon=str(self.goal.horizon),
         )
 

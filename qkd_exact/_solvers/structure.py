@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from .._base.errors import UndecidedError
 from .._base.layout import Dimensions
-from .._exact.structure import prove_structure
+from .._exact.structure import establish_structure
 from .._model.system import System, checked_system
 from .._scalars.rounding import FLOAT64_BITS, default_tolerance
 from .precise import allowed_change, solve
@@ -46,9 +46,10 @@ def find_structure(system: System, tolerance: object, progress: Progress | None)
     progress = progress or (lambda stage: None)
     if allowed is None:
         progress("exact ranks")
-        if proof := prove_structure(system):
-            return Structure(proof.dimensions, proof.orthogonal, "proved", system.notes)
-    elif allowed.value >= default_tolerance(FLOAT64_BITS, system.modes):
+        proof = establish_structure(system)
+        notes = system.notes + proof.notes
+        return Structure(proof.dimensions, proof.orthogonal, proof.status, notes)
+    if allowed.value >= default_tolerance(FLOAT64_BITS, system.modes):
         from .fast import solve_float64
 
         progress("nearest structure")

@@ -28,7 +28,7 @@ def test_known_cases(name):
     assert result.dimensions._asdict() == expected["dimensions"]
     assert result.orthogonal == expected["orthogonal"]
     assert float(result.condition_number) == pytest.approx(expected["condition_number"], rel=1e-12)
-    assert result.status == ("numerical" if name == "angular-frequencies" else "proved")
+    assert result.status == "proved"
     assert result.certificate.worst < 1e-50
     assert not result.notes
 
@@ -102,7 +102,7 @@ def test_a_tiny_coefficient_has_its_own_digits():
 
 def test_two_mode_squeezing_has_the_condition_number_of_its_parameter():
     result = qk.decompose(qk.System.from_operators("0", ["cosh(1)*a1 + sinh(1)*dag(a2)"]))
-    assert (result.status, result.orthogonal) == ("numerical", False)
+    assert (result.status, result.orthogonal) == ("proved", False)
     with mpmath.workdps(60):
         assert abs(result.condition_number - mpmath.exp(2)) < 1e-49
         assert abs(result.squeezing - 1) < 1e-50
@@ -128,7 +128,7 @@ def test_transcendental_data_is_not_fooled_by_small_numbers(
     assert (result.dimensions, result.orthogonal, result.status) == (
         dimensions,
         orthogonal,
-        "numerical",
+        "proved",
     )
 
 

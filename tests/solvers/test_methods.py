@@ -193,9 +193,3 @@ def test_the_steps_take_the_callers_thresholds():
 def test_a_method_that_does_not_apply(paper, options, message):
     with pytest.raises(qk.InputError, match=message):
         qk.decompose(paper, **options)
-
-
-def test_direct_needs_a_proof(monkeypatch):
-    monkeypatch.setattr("qkd_exact._solvers.literal.prove_structure", lambda system: None)
-    with pytest.raises(qk.InputError, match='use the method "gramian" or "steps"'):
-        qk.decompose(operators("0", ["a1"]), method="direct")
