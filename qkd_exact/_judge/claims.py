@@ -17,6 +17,7 @@ from .._scalars.reals import ball
 from .._solvers.assembly import system_balls
 from .angles import Standard
 from .answers import read_answer
+from .leeway import rotating_rate
 from .truth import Truth
 from .verdict import Reason, exceeded
 
@@ -48,12 +49,10 @@ def _claims(truth: Truth, T: Array, standard: Standard) -> Iterator[tuple[str, A
     cleared = {key: matrix.copy() for key, matrix in true.items()}
     clear_zero_blocks(dimensions, cleared, arb(0))
     sizes = entry_sizes(frame.states(T), dimensions)
-    H, c = frame.hamiltonian(given["H"]), norm(frame.output(given["C"]))
-    rest = H.copy()
-    np.fill_diagonal(rest, H.diagonal() - arb(frame.carrier))
+    H, C = frame.hamiltonian(given["H"]), frame.output(given["C"])
     # A carrier excuses its own rounding, and no more.
-    rate = limit * (norm(rest) + c * c) + min(limit, 100 * standard.rounding) * norm(H)
-    allowed = {"H": rate, "A": rate, "B": limit * c, "C": limit * c, "D": limit}
+    rate = limit * rotating_rate(frame, H, C) + min(limit, 100 * standard.rounding) * norm(H)
+    allowed = {"H": rate, "A": rate, "B": limit * norm(C), "C": limit * norm(C), "D": limit}
     for key, matrix in true.items():
         # T has been accepted, so a zero block may hold either its residual or zero.
         yield MATRIX_KEYS[key], matrix, sizes[key] * allowed[key] + abs(matrix - cleared[key])

@@ -6,11 +6,12 @@ from flint import arb
 from .._base.layout import Array, times_j
 from .._base.numbers import mapped
 from .._certificate.backward import invariance_defect
-from .._certificate.norms import norm, norm_below, ratio
+from .._certificate.norms import norm, ratio, unit
+from .._model.frame import BalancedFrame
 from .._solvers.assembly import system_balls
 from .truth import Truth
 
-# Frequencies on the diagonal of H count as a carrier if the other rates are this much smaller.
+# A carrier's rounding matters once the other rates are this much smaller.
 _CARRIER_SHARE = 1e-3
 _WIDEST_ANGLE = 0.1
 
@@ -32,14 +33,19 @@ def _level(truth: Truth) -> arb:
     The rounding of a carrier excuses nothing in data that has its structure without that excuse.
     """
     level = arb(truth.nearby or 0).mid()
+    if truth.explicit or not truth.frame.carrier:
+        return level
     H, C = _balanced_pair(truth)
-    rest = H.copy()
-    np.fill_diagonal(rest, arb(0))
-    share = ((norm(rest) + norm(C) ** 2) / norm_below(H)).mid()
-    if truth.explicit or not share < _CARRIER_SHARE:
+    share = (rotating_rate(truth.frame, H, C) / norm(H)).mid()
+    if not share < _CARRIER_SHARE:
         return level
     own = distance_to_hidden(truth, truth.span("unobservable", balanced=False).basis)
     return level * share if own <= level * share else level
+
+
+def rotating_rate(frame: BalancedFrame, H: Array, C: Array) -> arb:
+    """‖H − carrier·I‖ + ‖C‖², for H and C in balanced units."""
+    return norm(H - unit(len(H)) * arb(frame.carrier)) + norm(C) ** 2
 
 
 def _balanced_pair(truth: Truth) -> tuple[Array, Array]:
@@ -61,9 +67,9 @@ def open_angle(truth: Truth) -> arb:
     vectors = np.linalg.eigh(mapped(float, hidden.projector).astype(float))[1]
     seen, unseen = vectors[:, : size - width], vectors[:, size - width :]
     # N turns by the change of the data over how well the rest is seen at N's own frequencies.
-    drift, output, unit = seen.T @ F @ seen, C @ seen, np.eye(size - width)
+    drift, output, identity = seen.T @ F @ seen, C @ seen, np.eye(size - width)
     gap = min(
-        np.linalg.svd(np.vstack((drift - value * unit, output)), compute_uv=False)[-1]
+        np.linalg.svd(np.vstack((drift - value * identity, output)), compute_uv=False)[-1]
         for value in np.linalg.eigvals(unseen.T @ F @ unseen)
         if value.imag >= 0
     )

@@ -1,9 +1,8 @@
 """Judging columns that should span one of the system's subspaces."""
 
-import numpy as np
 from flint import arb
 
-from .._base.layout import Array, times_j
+from .._base.layout import BLOCKS, Array, times_j
 from .._base.numbers import dot, mapped
 from .._certificate.norms import norm, pseudo_inverse
 from .._certificate.subspaces import HOMES, Span, sine_bound
@@ -19,18 +18,9 @@ _TURNED = {"observable": "controllable", "qnd": "conjugate"}
 
 
 def subspace_failure(
-    truth: Truth,
-    name: str,
-    answer: Answer,
-    standard: Standard,
-    *,
-    lenient: bool = True,
-    any_complement: bool = False,
+    truth: Truth, name: str, answer: Answer, standard: Standard, lenient: bool
 ) -> Reason | None:
-    """`lenient` allows for the rounding of the data.
-
-    With `any_complement`, "co" and "df" need not be orthogonal to R_cō.
-    """
+    """`lenient` allows for the rounding of the data."""
     size, width, exact = 2 * truth.system.modes, truth.dimension(name), answer.entries
     if exact.shape == (1, size):
         exact = exact.T
@@ -50,13 +40,9 @@ def subspace_failure(
     if not angle <= limit and is_rounding_of_right(truth, home, exact, standard):
         angle = arb(0)
     if name in ("co", "df") and truth.dimensions.qnd:
-        if any_complement:
-            if not _is_complement(truth, columns, standard):
-                return Reason("subspace", f"the columns do not span {name}; they meet R_cō", name)
-        else:
-            angle = max(angle, _cosine_with_conjugate(truth, columns))
+        angle = max(angle, _cosine_with_conjugate(truth, columns))
     if lenient and not angle <= limit:
-        if home == "conjugate" or name in HOMES:
+        if name in BLOCKS:
             limit = max(limit, open_angle(truth))
         elif is_hidden_nearby(truth, _hidden_beside(truth, home, columns)):
             return None
@@ -74,11 +60,6 @@ def _cosine_with_conjugate(truth: Truth, columns: Array) -> arb:
         )
         for balanced, x in ((False, columns), (True, truth.frame.states(columns)))
     )
-
-
-def _is_complement(truth: Truth, columns: Array, standard: Standard) -> bool:
-    both = np.hstack((truth.span("conjugate", balanced=False).basis, columns))
-    return are_independent(truth, both, standard._replace(rounding=standard.limit))
 
 
 def _hidden_beside(truth: Truth, home: str, columns: Array) -> Array:

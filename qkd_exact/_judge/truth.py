@@ -11,7 +11,7 @@ from .._base.layout import UNOBSERVABLE, Array, block_columns
 from .._base.numbers import mapped
 from .._base.precision import bits_for, current_bits
 from .._certificate.subspaces import Span, true_spans
-from .._exact.structure import prove_structure
+from .._exact.structure import establish_structure
 from .._model.system import System, checked_system, frame_of
 from .._model.tolerance import read_fraction
 from .._scalars.matrices import log2_magnitudes
@@ -35,7 +35,7 @@ def bits_to_judge(system: System, matrix: Array, tolerance: fmpq) -> int:
 
 
 class Truth:
-    """From exact ranks where they apply, and otherwise from the reference path.
+    """From exact ranks for data taken literally, and otherwise from the reference path.
 
     `nearby` is the tolerance of rounded data, and `guard` the bits that the true bases need.
     """
@@ -48,7 +48,7 @@ class Truth:
         self.notes: tuple[str, ...] = ()
         self._spans: dict[tuple[int, bool], Mapping[str, Span]] = {}
         literal = not system.rounded if given is None else not given
-        self._proof = prove_structure(system) if literal else None
+        self._proof = establish_structure(system) if literal else None
         if self._proof is not None:
             self.dimensions, self.orthogonal = self._proof.dimensions, self._proof.orthogonal
             self.status, self.guard = self._proof.status, 2 * basis_range(self._proof)
@@ -56,14 +56,15 @@ class Truth:
         try:
             found = solve(system, min(digits_below(tolerance), limits.DIGITS), tolerance=given)
         except UndecidedError as error:
-            cause = "" if literal else "the data admits two structures within its rounding: "
-            raise UndecidedError(f"{cause}{error} (data_tolerance, for a verdict)") from None
+            raise UndecidedError(
+                f"the data may admit two structures within its rounding: {error} "
+                "(in a verdict, that option is data_tolerance)"
+            ) from None
         self.dimensions, self.orthogonal = found.dimensions, found.orthogonal
         self.status, self.guard = found.status, bits_for(found.stored.digits)
         self.notes = tuple(note for note in found.notes if note not in system.notes)
         self._T = mapped(arb.mid, found.stored.balls("T"))
-        if found.tolerance is not None:
-            self.nearby = read_fraction(found.tolerance, "tolerance", None)
+        self.nearby = read_fraction(found.tolerance, "tolerance", None)
 
     def span(self, name: str, balanced: bool = True) -> Span:
         """ "conjugate", "unobservable" or "controllable", at the current precision."""
