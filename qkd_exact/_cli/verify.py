@@ -27,10 +27,10 @@ def command(
     order: str,
     data_tolerance: str | None,
 ) -> int:
-    """Judge somebody's dimensions and T.
+    """Judge somebody's dimensions and T, or a trace of their steps.
 
-    ANSWER is a file with those two keys, or a saved result. One of the files may be - for
-    standard input.
+    ANSWER is a file with those two keys, a saved result, or a trace, whose first step that departs
+    is then named. One of the files may be - for standard input.
     """
     if answer == "-" and "-" in source.paths:
         raise InputError("only one of SYSTEM and ANSWER can be standard input")

@@ -19,14 +19,18 @@ from .._scalars.reals import ZERO
 from .._scalars.rounding import Numeral
 from .digits import FEWEST_DIGITS, FLOAT_DIGITS, shown_digits
 
-__all__ = ["FLOAT_DIGITS", "Answer", "default_tolerance", "read_answer"]
+__all__ = ["FLOAT_DIGITS", "Answer", "answer_tolerance", "read_answer"]
 
 _NOT_FINITE = re.compile(r"\s*[+-]?(s?nan|inf|infinity|zoo|oo|None)\s*", re.IGNORECASE)
 
 
-def default_tolerance(digits: int) -> fmpq:
-    """10^−(3d/4 − 3) for d digits, which is 1e-9 for float64, and never looser than 1e-8."""
-    return fmpq(1, 10) ** max(FEWEST_DIGITS, 3 * digits // 4 - 3)
+def answer_tolerance(digits: int, given: object = None) -> fmpq:
+    """By default 10^−(3d/4 − 3) for d digits: 1e-9 for float64, and never looser than 1e-8."""
+    if given is None:
+        return fmpq(1, 10) ** max(FEWEST_DIGITS, 3 * digits // 4 - 3)
+    if not (value := read_fraction(given, "tolerance")):
+        raise InputError("the tolerance of a verdict must be positive")
+    return value
 
 
 class Answer(NamedTuple):
@@ -37,11 +41,7 @@ class Answer(NamedTuple):
     fault: str | None
 
     def tolerance(self, given: object) -> fmpq:
-        if given is None:
-            return default_tolerance(self.digits)
-        if not (value := read_fraction(given, "tolerance")):
-            raise InputError("the tolerance of a verdict must be positive")
-        return value
+        return answer_tolerance(self.digits, given)
 
     @property
     def rounding(self) -> fmpq:

@@ -42,7 +42,7 @@ def symplectic_failures(
     frame: BalancedFrame, T: Array, dimensions: Dimensions, standard: Standard
 ) -> list[Reason]:
     """In balanced units, unless the errors are no more than the rounding of T's entries."""
-    errors = mapped(arb.abs_upper, dot(T.T, times_j(T)) - times_j_bar(dimensions, unit(len(T))))
+    errors = mapped(arb.abs_upper, dot(T.T, times_j(T)) - times_j_bar(dimensions, unit(T.shape[1])))
     failures = list(_symplectic_excess(errors, frame.states(T), dimensions, standard.limit))
     if failures and not any(_symplectic_excess(errors, T, dimensions, standard.limit)):
         sizes = abs(T)

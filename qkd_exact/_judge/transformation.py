@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 from flint import fmpq
 
-from .._base.errors import InputError, UndecidedError, quote
+from .._base.errors import UndecidedError
 from .._base.layout import TRIANGULAR_BLOCKS, Array, Dimensions, block_columns
 from .._base.numbers import estimate, mapped
 from .._base.precision import working_bits
 from .._certificate.norms import orthogonal_defect
-from .._model.system import System, checked_system, frame_of
+from .._model.system import System, frame_of
 from .._result.storage import RESULT_FORMAT, read_dimensions
 from .._scalars.reals import ball
 from .angles import Standard
@@ -33,9 +33,6 @@ def judge_transformation(
     order: str,
     data_tolerance: object,
 ) -> Verdict:
-    checked_system(system)
-    if order not in ORDERS:
-        raise InputError(f"order must be 'paper' or 'triangular', not {quote(order)}")
     dimensions = read_dimensions(document.get("dimensions"))
     answer = read_answer(document.get("T"), "T")
     allowed = answer.tolerance(tolerance)

@@ -36,6 +36,7 @@ class Verdict:
 
     `orthogonal` says whether the answer's own T is orthogonal; it is None if there is no usable T.
     `notes` say where the data admits another structure within its rounding.
+    For a trace, `step` names the first step that departs from the truth.
     """
 
     failures: tuple[Reason, ...]
@@ -44,6 +45,7 @@ class Verdict:
     orthogonal: bool | None = None
     orthogonal_exists: bool | None = None
     notes: tuple[str, ...] = ()
+    step: str | None = None
 
     @property
     def accepted(self) -> bool:
@@ -58,7 +60,10 @@ class Verdict:
 
     def __str__(self) -> str:
         if self.failures:
-            return "\n".join(["rejected", *(f"- {reason}" for reason in self.reasons), *self.notes])
+            title = (
+                f"rejected: the first step that departs is {self.step}" if self.step else "rejected"
+            )
+            return "\n".join([title, *(f"- {reason}" for reason in self.reasons), *self.notes])
         lines = [f"accepted, to a tolerance of {short_text(self.tolerance)}"]
         if self.orthogonal is not None:
             other = "an orthogonal one exists" if self.orthogonal_exists else "none is"
@@ -79,6 +84,7 @@ class Verdict:
             "orthogonal_exists": self.orthogonal_exists,
             "reasons": list(self.reasons),
             "notes": list(self.notes),
+            "step": self.step,
             "failures": [
                 x._asdict() | {"size": spelt(x.size), "limit": spelt(x.limit)}
                 for x in self.failures

@@ -1,28 +1,19 @@
 """Judging one step of another implementation, to find where it goes wrong."""
 
-import numpy as np
-from flint import arb, fmpq
+from flint import arb
 
-from .. import steps
-from .._base import limits
 from .._base.errors import InputError, quote
-from .._base.layout import Array
-from .._base.numbers import estimate, mapped, times_powers, to_ball
-from .._base.precision import bits_for, digits_for, working_bits
-from .._certificate.norms import norm, norm_below, ratio
+from .._base.numbers import estimate, mapped
+from .._base.precision import bits_for, working_bits
 from .._model.system import System, checked_system, frame_of
 from .._scalars.reals import ball
 from .angles import Standard
-from .answers import Answer, read_answer
+from .answers import read_answer
+from .dynamics import GRAMIANS, departure, true_gramian
 from .rivals import rivals
 from .subspaces import subspace_failure
 from .truth import SUBSPACES, Truth, bits_to_judge, digits_below
-from .verdict import Reason, Verdict, exceeded
-
-_GRAMIANS = {
-    "observability": steps.observability_gramian,
-    "controllability": steps.controllability_gramian,
-}
+from .verdict import Reason, Verdict
 
 
 def verify_gramian(
@@ -38,41 +29,21 @@ def verify_gramian(
 
     The norms are taken in balanced units.
     """
-    if not isinstance(kind, str) or kind not in _GRAMIANS:
+    if not isinstance(kind, str) or kind not in GRAMIANS:
         raise InputError(f"kind must be 'observability' or 'controllability', not {quote(kind)}")
     answer = read_answer(W, "W")
     allowed = answer.tolerance(tolerance)
-    failure = gramian_failure(checked_system(system), answer, (t, s), kind, allowed)
-    with working_bits(64):
-        return Verdict((failure,) if failure else (), estimate(arb(allowed)))
-
-
-def gramian_failure(
-    system: System, answer: Answer, interval: tuple[object, object], kind: str, allowed: fmpq
-) -> Reason | None:
-    size, frame = 2 * system.modes, frame_of(system)
-    if answer.fault or (answer.entries.shape != (size, size) and size):
-        return Reason("shape", answer.fault or f"W must be {size}×{size}")
-    if not size:
-        return None
-    digits = min(digits_below(allowed) + digits_for(2 * frame.spread), limits.DIGITS)
-    true = mapped(to_ball, np.array(_GRAMIANS[kind](system, *interval, digits).W.tolist()))
-    units = frame.units if kind == "observability" else -frame.units
-    with working_bits(bits_for(digits)):
-        given = mapped(ball, answer.entries)
-        title = f"W is not the {kind} Gramian"
-        return departure("gramian", title, given, true, units + units[:, None], arb(allowed))
-
-
-def departure(
-    name: str, title: str, given: Array, true: Array, exponents: Array, limit: arb
-) -> Reason | None:
-    """Compare two matrices in norm, after each entry is multiplied by 2^exponent."""
-    errors, true = (times_powers(x, exponents) for x in (given - true, true))
-    if (error := ratio(norm(errors), norm_below(true))) <= limit:
-        return None
-    row, column = np.unravel_index(np.argmax(mapped(arb.abs_upper, errors)), true.shape)
-    return exceeded(name, f"{title}, worst at [{row}][{column}]: it is off by", None, error, limit)
+    size, failure = 2 * checked_system(system).modes, None
+    units = frame_of(system).units * (1 if kind == "observability" else -1)
+    with working_bits(bits_for(digits_below(allowed))):
+        limit = arb(allowed)
+        if answer.fault or (answer.entries.shape != (size, size) and size):
+            failure = Reason("shape", answer.fault or f"W must be {size}×{size}")
+        elif size:
+            given, true = mapped(ball, answer.entries), true_gramian(system, (t, s), kind, allowed)
+            title = f"W is not the {kind} Gramian"
+            failure = departure("gramian", title, given, true, units + units[:, None], limit)
+        return Verdict((failure,) if failure else (), estimate(limit))
 
 
 def verify_subspace(
