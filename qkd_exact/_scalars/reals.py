@@ -11,7 +11,7 @@ from .._base import limits
 from .._base.errors import InputError
 from .._base.numbers import log2_magnitude
 from .._base.precision import current_bits, working_bits
-from .surds import Surd, coprime_base, square_root
+from .surds import Surd, coprime_base, square_root, terms_of
 
 # An fmpq, a Surd or a Formula. All three support +, −, * and truth testing with each other.
 Real: TypeAlias = "fmpq | Surd | Formula"
@@ -21,6 +21,7 @@ ROOT_TWO = square_root(fmpq(2))
 
 _FORMULA_DEPTH = limits.NESTING // 2
 _FORMULA_CHARACTERS = 100_000
+_FLATTENED = 64
 # An inverse has up to 2^k terms in k independent roots.
 _INVERTIBLE_ROOTS = 7
 _TOO_LARGE = f"a number is past the limit of {limits.NUMBER_DIGITS} digits"
@@ -29,37 +30,60 @@ _TOO_LARGE = f"a number is past the limit of {limits.NUMBER_DIGITS} digits"
 class Formula:
     """A number outside the surds, such as π or cosh 1, kept as the operation that gives it.
 
-    Equality of such numbers is not decidable. A formula counts as zero when it still encloses
-    zero far below the scale of its parts, which is why its system is never `proved`.
+    No test for equality of such numbers is known. A formula `vanishes` when it still encloses zero
+    far below the scale of its parts. No structure is stated until that zero is proved.
     """
 
-    __slots__ = ("_last", "depth", "height", "length", "operands", "operation", "vanishes")
+    __slots__ = ("_last", "_log2", "depth", "height", "length", "operands", "operation", "vanishes")
 
     def __init__(self, operation: str, *operands: Real) -> None:
         self.operation, self.operands = operation, operands
-        parts = [x for x in operands if isinstance(x, Formula)]
-        self.depth: int = 1 + max((x.depth for x in parts), default=0)
-        self.length: int = 6 + sum(
-            x.length if isinstance(x, Formula) else 3 + height(x) // 2 for x in operands
-        )
+        self.depth: int = 1
+        self.length: int = 6
+        self.height: int = 0 if operands else 2
+        for x in operands:
+            self.height = max(self.height, bits := height(x))
+            self.length += x.length if isinstance(x, Formula) else 3 + bits // 2
+            if isinstance(x, Formula):
+                self.depth = max(self.depth, x.depth + 1)
         if self.depth > _FORMULA_DEPTH or self.length > _FORMULA_CHARACTERS:
             raise InputError(
                 f"a formula is past the limit of {_FORMULA_DEPTH} levels "
                 f"or {_FORMULA_CHARACTERS} characters once its parameters are filled in"
             )
-        self.height: int = max(map(height, operands), default=2)
         self._last: tuple[int, arb] = (0, None)
         self.vanishes = False
+        self._log2: float = self._log2_of_product() if operation == "*" else math.nan
+        if not math.isfinite(self._log2):
+            self._log2 = self._measured_log2()
+        self.vanishes = self._log2 == -math.inf
+        if not self.vanishes:
+            self.height = max(self.height, math.ceil(abs(self._log2)))
+        if self.height > limits.NUMBER_BITS:
+            raise InputError(_TOO_LARGE)
+
+    def _log2_of_product(self) -> float:
+        """Most formulas are products, which need no ball; nan if this one does."""
+        total = 0.0
+        for x in self.operands:
+            if isinstance(x, Formula):
+                total += x._log2
+            elif x and _is_one_term(x):
+                ((radicand, c),) = terms_of(x).items()
+                total += math.log2(radicand) / 2 + math.log2(abs(int(c.p))) - math.log2(int(c.q))
+            else:
+                return math.nan
+        return total
+
+    def _measured_log2(self) -> float:
         for bits in (128, 4 * self.height + 2048):
             with working_bits(bits):
                 value = self.enclosure()
             if value.rel_accuracy_bits() > 8 and value != 0:
-                self.height = max(self.height, math.ceil(abs(log2_magnitude(value))))
-                break
-        else:
-            self.vanishes = True
-        if not value.is_finite() or self.height > limits.NUMBER_BITS:
+                return log2_magnitude(value)
+        if not value.is_finite():
             raise InputError(_TOO_LARGE)
+        return -math.inf
 
     def __reduce__(self) -> tuple[object, ...]:
         # The cached ball does not pickle.
@@ -86,23 +110,41 @@ class Formula:
     def _joined(self, operation: str, other: Real) -> "Formula":
         operands: list[Real] = []
         for x in (self, fmpq(other) if isinstance(other, int) else other):
-            if isinstance(x, Formula) and x.operation == operation and len(x.operands) < 64:
+            if isinstance(x, Formula) and x.operation == operation and len(x.operands) < _FLATTENED:
                 operands += x.operands
             else:
                 operands.append(x)
         return Formula(operation, *operands)
 
+    def _scaled_factors(self) -> tuple[Surd | fmpq, tuple[Real, ...]]:
+        """A product's leading constant, and its other factors."""
+        if self.operation != "*" or len(self.operands) >= _FLATTENED:
+            return ONE, (self,)
+        if _is_one_term(self.operands[0]):
+            return self.operands[0], self.operands[1:]
+        return ONE, self.operands
+
     def __add__(self, other: Real) -> Real:
         if not isinstance(other, fmpq | int | Surd | Formula):
             return NotImplemented
-        return self._joined("+", other) if isinstance(other, Formula) or other else self
+        if not isinstance(other, Formula):
+            return self._joined("+", other) if other else self
+        (c, factors), (d, others) = self._scaled_factors(), other._scaled_factors()
+        # Formulas compare by identity, which is enough for a term and its adjoint to cancel.
+        if _all_formulas(factors) and factors == others:
+            return _scaled(c + d, factors)
+        return self._joined("+", other)
 
     def __mul__(self, other: Real) -> Real:
         if not isinstance(other, fmpq | int | Surd | Formula):
             return NotImplemented
         if isinstance(other, fmpq | int) and other in (0, 1):
             return self if other else ZERO
-        return self._joined("*", other)
+        c, factors = self._scaled_factors()
+        if isinstance(other, Formula):
+            d, others = other._scaled_factors()
+            return _scaled(c * d, factors + others)
+        return _scaled(c * other, factors) if _is_one_term(other) else _scaled(c, (*factors, other))
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -127,6 +169,22 @@ class Formula:
         return f"{self.operation}({self.operands[0]})" if self.operands else self.operation
 
     __repr__ = __str__
+
+
+def _is_one_term(value: Real) -> bool:
+    return len(value.terms) == 1 if isinstance(value, Surd) else not isinstance(value, Formula)
+
+
+def _all_formulas(values: tuple[Real, ...]) -> bool:
+    return all(isinstance(x, Formula) for x in values)
+
+
+def _scaled(constant: Surd | fmpq, factors: tuple[Real, ...]) -> Real:
+    if not constant:
+        return ZERO
+    if isinstance(constant, Surd) or constant != 1:
+        return Formula("*", constant, *factors)
+    return factors[0] if len(factors) == 1 else Formula("*", *factors)
 
 
 def height(value: Real) -> int:
