@@ -9,7 +9,7 @@ from flint import arb, fmpq
 from .._base.errors import UndecidedError
 from .._base.layout import Array, conjugate_pairs
 from .._base.numbers import mapped
-from .._scalars.reals import ONE, Formula, Real, height
+from .._scalars.reals import ONE, ZERO, Real, height
 from .._scalars.surds import square_root, terms_of
 from .expansion import IMAGINARY, UNIT, Expansion, Sum, inverse_monomial, multiple, times, total
 from .matrices import RingMatrix, Shape
@@ -73,14 +73,12 @@ def ring_matrix(ring: Ring, shape: Shape, matrix: Sparse) -> RingMatrix:
 
 def expanded(*matrices: Array) -> tuple[list[Sparse], Expansion, int]:
     """The entries as sums in common atoms, and the height of the longest number."""
-    found = [
-        {
-            divmod(position, matrix.shape[1]): x
-            for position, x in enumerate(matrix.ravel().tolist())
-            if x or isinstance(x, Formula)
-        }
-        for matrix in matrices
-    ]
+    found = []
+    for matrix in matrices:
+        # Only a rational equals zero, so a formula that vanishes is kept.
+        rows, columns = np.nonzero(matrix != ZERO)
+        positions = zip(rows.tolist(), columns.tolist(), strict=True)
+        found.append(dict(zip(positions, matrix[rows, columns], strict=True)))
     numbers: list[Real] = [x for entries in found for x in entries.values()]
     expansion, bits = Expansion(numbers), max(map(height, numbers), default=0)
     if not all(_is_zero(expansion, number, bits) for number in expansion.assumed_zero):
@@ -161,4 +159,4 @@ def real_columns(rows: Array, passive: bool) -> Array:
 
 
 def _centred(value: arb) -> arb:
-    return arb(0, value.abs_upper()) if value.contains(0) else value
+    return value if value.is_exact() or not value.contains(0) else arb(0, value.abs_upper())

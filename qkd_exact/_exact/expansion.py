@@ -6,7 +6,7 @@ Each rule here is an identity, so a sum has the value of the number that it came
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import reduce
+from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple, TypeAlias
 
 from flint import acb, fmpq
@@ -55,7 +55,35 @@ def total(sums: Iterable[Sum]) -> Sum:
 
 
 def times(left: Sum, right: Sum) -> Sum:
-    return total(_term((*m, *n), c * d) for m, c in left.items() for n, d in right.items())
+    result: Sum = {}
+    for m, c in left.items():
+        for n, d in right.items():
+            monomial, sign = _product(m, n)
+            term = c * d if sign > 0 else -(c * d)
+            result[monomial] = result[monomial] + term if monomial in result else term
+    return {monomial: c for monomial, c in result.items() if c}
+
+
+@lru_cache(maxsize=2**14)
+def _product(left: Monomial, right: Monomial) -> tuple[Monomial, int]:
+    ((monomial, sign),) = _term((*left, *right), ONE).items()
+    return tuple((atom, _shared(power)) for atom, power in monomial), 1 if sign == ONE else -1
+
+
+class _HashedFraction(Fraction):
+    """Monomials are keys, and a plain fraction takes long to hash."""
+
+    @cached_property
+    def _hash(self) -> int:
+        return super().__hash__()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+
+@lru_cache(maxsize=2**12)
+def _shared(power: Exponent) -> Exponent:
+    return int(power) if power.denominator == 1 else _HashedFraction(power)
 
 
 def multiple(terms: Sum, factor: Surd | fmpq) -> Sum:
@@ -102,6 +130,8 @@ class Expansion:
         self.assumed_zero: list[Sum] = []
         self._positions: dict[object, int] = {}
         self._known: dict[int, Sum] = {}
+        self._names: dict[int, int] = {}
+        self._spellings: dict[tuple[int | str, ...], int] = {}
         self.sums = [self._expand(x) for x in numbers]
 
     def value(self, atom: int, power: Exponent) -> acb:
@@ -120,15 +150,23 @@ class Expansion:
     def _expand(self, number: Real) -> Sum:
         if not isinstance(number, Formula):
             return {(): number} if number else {}
-        if id(number) not in self._known:
+        if (name := self._name(number)) not in self._known:
             terms = self._formula(number)
             if number.vanishes:
                 self.assumed_zero.append(terms)
                 terms = {}
             elif len(terms) > _TERMS:
                 terms = self._opaque(terms, number)
-            self._known[id(number)] = terms
-        return self._known[id(number)]
+            self._known[name] = terms
+        return self._known[name]
+
+    def _name(self, formula: Formula) -> int:
+        """The same number for formulas that are spelt alike, as those of a lattice are."""
+        if id(formula) not in self._names:
+            parts = (self._name(x) if isinstance(x, Formula) else str(x) for x in formula.operands)
+            spelling = formula.operation, *parts
+            self._names[id(formula)] = self._spellings.setdefault(spelling, len(self._spellings))
+        return self._names[id(formula)]
 
     def _formula(self, formula: Formula) -> Sum:
         operands = formula.operands
