@@ -12,6 +12,8 @@ DEFAULT_DIGITS = 50
 DIGITS = 10_000
 WORKING_DIGITS = 200_000
 FILE_BYTES = 256 * 2**20
+# For the systems and results that we write ourselves, which can be far larger than their source.
+SAVED_BYTES = 4096 * 2**20
 TOML_BYTES = 8 * 2**20
 EXPRESSION_CHARACTERS = 2_000_000
 NESTING = 100
@@ -43,6 +45,6 @@ def checked_digits(value: Any) -> int:
     return whole_number(value, "digits", 1, DIGITS)
 
 
-def check_file_size(size: int) -> None:
-    if size > FILE_BYTES:
-        raise InputError(f"its size is past the limit of {FILE_BYTES // 2**20} MiB")
+def check_file_size(size: int, limit: int | None = None) -> None:
+    if size > (limit := limit or FILE_BYTES):
+        raise InputError(f"its size is past the limit of {limit // 2**20} MiB")

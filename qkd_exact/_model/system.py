@@ -330,6 +330,12 @@ def with_data(system: System, data: Data, symbols: Mapping[str, str] | None = No
     )
 
 
+def with_notes(system: System, notes: Sequence[str]) -> System:
+    """The same system with more notes in front of its own."""
+    words = system.name, system.description, (*notes, *system.notes)
+    return System(data_of(system), vocabulary_of(system), *words, system.symbols)
+
+
 def at_precision(system: System, precision: int | None) -> System:
     """The same numbers, declared as rounded to so many bits."""
     old = data_of(system)
