@@ -145,13 +145,13 @@ def _collected(terms: Iterable[tuple[Monomial, Real]]) -> Scalar:
     return Symbolic(total) if total.keys() - {()} else total.get((), ZERO)
 
 
-def _grouped(value: Scalar) -> str:
+def grouped(value: Scalar) -> str:
     text = str(value)
     return text if text.replace("_", "a").isalnum() else f"({text})"
 
 
 def _term_text(monomial: Monomial, coefficient: Real) -> str:
-    text = str(coefficient) if isinstance(coefficient, fmpq) else _grouped(coefficient)
+    text = str(coefficient) if isinstance(coefficient, fmpq) else grouped(coefficient)
     for atom, power in monomial:
         factor = atom.text if atom.kind == "1/" else f"*{atom.text}"
         text += factor if power == 1 else f"{factor}^{power}"
@@ -191,7 +191,7 @@ def known_sign(value: Scalar) -> int:
 def reciprocal(value: Scalar) -> Scalar:
     if not isinstance(value, Symbolic) or not value:
         return reals.reciprocal(ZERO if isinstance(value, Symbolic) else value)
-    return _function("1/", f"/{_grouped(value)}", value)
+    return _function("1/", f"/{grouped(value)}", value)
 
 
 def root(value: Scalar) -> Scalar:
@@ -204,7 +204,7 @@ def root(value: Scalar) -> Scalar:
 def power(base: Scalar, exponent: Scalar) -> Scalar:
     """A power of a positive base, or of zero."""
     if isinstance(base, Symbolic) or isinstance(exponent, Symbolic):
-        return _function("^", f"({_grouped(base)}^{_grouped(exponent)})", base, exponent)
+        return _function("^", f"({grouped(base)}^{grouped(exponent)})", base, exponent)
     if not base:
         return reals.reciprocal(base) if not exponent or is_negative(exponent) else ZERO
     return Formula("^", base, exponent)
