@@ -1,0 +1,1 @@
+"""For which values of its symbols a system changes its structure."""
