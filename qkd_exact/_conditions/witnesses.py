@@ -1,0 +1,159 @@
+"""A point of each stratum, in the user's symbols, at which the exact solver agrees."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from flint import arb
+
+from .._base.errors import InputError
+from .._base.precision import working_bits
+from .._scalars.reals import Formula, Real, ball, is_negative, reciprocal
+from .._scalars.symbols import Symbolic, enclosure, substituted
+from .cells import Cell
+from .closed_forms import angle_of, exact_at, logarithm, root_near, simplified, spelled
+from .polynomials import Clock, Poly, Unsettled, ball_at, coefficients
+from .ranks import Ranks
+from .sampling import Point, Seed, bits_for_cell, points_over, seeds, seeds_by_region
+from .space import Space
+from .strata import Stratum
+
+WITNESS_DIGITS = 60
+_SEEDS, _PATIENCE, _ATTEMPTS = 120, 10, 6
+_SHORT = 12
+
+
+class Witness(NamedTuple):
+    values: dict[str, str]
+    exact: bool
+    point: Point
+
+    @property
+    def awkwardness(self) -> tuple[bool, bool, int]:
+        texts = self.values.values()
+        inverse = any(name in text for text in texts for name in ("atan(", "log("))
+        return not self.exact, inverse, max(_SHORT, *map(len, texts), 0)
+
+
+# The ranks that the exact solver finds at a witness, or None if it finds none.
+Judge = Callable[[Witness], Ranks | None]
+
+
+def find_witness(stratum: Stratum, space: Space, judge: Judge, clock: Clock) -> Witness:
+    candidates = _candidates(stratum, space, clock)
+    waiting: list[Witness] = []
+    for _ in range(_ATTEMPTS):
+        with working_bits(bits_for_cell(stratum.cell)):
+            for candidate in itertools.islice(candidates, _PATIENCE):
+                waiting.append(candidate)
+                if candidate.awkwardness == (False, False, _SHORT):
+                    break
+        if not waiting:
+            break
+        waiting.sort(key=lambda witness: witness.awkwardness)
+        clock.check()
+        if judge(best := waiting.pop(0)) == stratum.ranks:
+            return best
+    raise Unsettled
+
+
+def _candidates(stratum: Stratum, space: Space, clock: Clock) -> Iterator[Witness]:
+    tried = set()
+    for seed in itertools.islice(seeds(stratum.cell, space), _SEEDS):
+        if (key := str([seed[x] for x in sorted(space.used) if x in seed])) not in tried:
+            tried.add(key)
+            clock.check()
+            yield from _over(seed, stratum, space)
+    try:
+        for seed in seeds_by_region(stratum.cell, space, clock.share(0.25), tuple(stratum.zeros)):
+            yield from _over(seed, stratum, space)
+    except Unsettled:
+        if stratum.seed is not None:
+            yield from _over(stratum.seed, stratum, space)
+
+
+def _over(seed: Seed, stratum: Stratum, space: Space) -> Iterator[Witness]:
+    try:
+        points = points_over(seed, stratum.cell, space)
+    except Unsettled:
+        return
+    for point in points:
+        try:
+            values, exact = _coordinates(seed, point, stratum.cell)
+            symbols = _symbols(values, space)
+        except InputError:
+            continue
+        balls = {name: ball(value) for name, value in symbols.items()}
+        actual = {x: enclosure(v.meaning, balls) for x, v in enumerate(space.variables)}
+        # A symbol may stand both in and outside a function, which the cell does not know.
+        if not all(_is_small(f, actual, exact) for f in stratum.cell.equations):
+            continue
+        if not any(ball_at(f, actual).contains(0) for f in (*stratum.zeros, *space.nonzero)):
+            texts = {name: _text(value, exact) for name, value in symbols.items()}
+            yield Witness(texts, exact, actual)
+
+
+def _is_small(f: Poly, point: Point, exact: bool) -> bool:
+    slack = arb(1, 0 if exact else 2.0**-200)
+    return bool(ball_at(f, {x: value * slack for x, value in point.items()}).contains(0))
+
+
+def _text(value: Real, exact: bool) -> str:
+    text = spelled(value)
+    return (
+        text if exact or len(text) <= 2 * _SHORT else ball(value).str(WITNESS_DIGITS, radius=False)
+    )
+
+
+def _coordinates(seed: Seed, point: Point, cell: Cell) -> tuple[dict[int, Real], bool]:
+    """The point's exact coordinates, or close ones and False."""
+    values, exact = dict(seed), True
+    for x, f in (*cell.tower, *cell.linear):
+        if x not in values:
+            value = None
+            if exact:
+                value = root_near([exact_at(g, values) for g in coefficients(f, x)], point[x])
+            if value is None:
+                value, exact = point[x].mid().fmpq(), False
+            values[x] = value
+    return values, exact
+
+
+def _symbols(values: dict[int, Real], space: Space) -> dict[str, Real]:
+    """The symbols that give the angles and growths their values, where some are free to."""
+    plain = {str(v.meaning): x for x, v in enumerate(space.variables) if v.kind == "symbol"}
+    symbols = {name: values[x] for name, x in plain.items()}
+    taken = {name for name, x in plain.items() if x in space.used}
+    for x, variable in enumerate(space.variables):
+        unit = variable.unit
+        if variable.kind not in ("sine", "growth") or not isinstance(unit, Symbolic):
+            continue
+        if x not in space.used and x - (variable.kind == "sine") not in space.used:
+            continue
+        inside = [atom.text for atom in sorted(unit.atoms) if not atom.operands]
+        for name in inside:
+            others = {key: value for key, value in symbols.items() if key != name}
+            slope = _slope(substituted(unit, others))
+            if name in taken or slope is None:
+                continue
+            if variable.kind == "growth":
+                target = logarithm(values[x])
+            else:
+                target = angle_of(values[x - 1], values[x])
+                if space.variables[plain[name]].sign and (
+                    not target or is_negative(target * slope)
+                ):
+                    target = target + Formula("pi") * (-2 if is_negative(slope) else 2)
+            symbols[name] = simplified(target * reciprocal(slope * variable.step))
+            break
+        taken.update(inside)
+    return symbols
+
+
+def _slope(value: object) -> "Real | None":
+    """c, if the value is c times a symbol."""
+    if isinstance(value, Symbolic) and len(value.terms) == 1:
+        [(monomial, coefficient)] = value.terms.items()
+        if len(monomial) == 1 and monomial[0][1] == 1 and not monomial[0][0].operands:
+            return coefficient
+    return None
