@@ -28,7 +28,7 @@ from .endings import (
 from .progress import Display, Watcher, tell, watched_by
 
 # One computation can stay inside FLINT for minutes, and so runs under a supervisor.
-_COMPUTATIONS = ("decompose", "structure", "verify")
+_COMPUTATIONS = ("decompose", "structure", "conditions", "verify")
 _COMMANDS = (*_COMPUTATIONS, "crosscheck", "conform", "corpus")
 
 
