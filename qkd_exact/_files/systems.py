@@ -5,6 +5,7 @@ from functools import partial
 
 from .._base.errors import InputError, located, quote, suggestion
 from .._base.files import FilePath
+from .._base.public import public
 from .._model.documents import KEYS, system_from_document
 from .._model.system import System, with_notes
 from .._notation.scope import Scope
@@ -15,6 +16,7 @@ from .workspace import Workspace
 _MATRICES = (*"HABCDS", "Lambda", "Omega_minus", "Omega_plus", "C_minus", "C_plus", "loss")
 
 
+@public()
 def load(
     source: FilePath | Mapping[str, object],
     parameters: Mapping[str, object] | None = None,

@@ -1,7 +1,6 @@
 """A physically realizable linear quantum system."""
 
 import importlib
-import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -23,7 +22,7 @@ from .data import Data
 from .forms import drift_and_input
 from .frame import BalancedFrame
 from .transfer import transfer_matrix
-from .writing import given_keys, reduced_keys
+from .writing import given_keys, readable_json, reduced_keys
 
 SYSTEM_FORMAT = "qkd-exact/system/1"
 _IN_THE_DOCUMENT = (
@@ -292,7 +291,7 @@ class System:
 
     def save(self, path: FilePath) -> None:
         """Write the system as JSON."""
-        write_atomically(path, json.dumps(self.to_dict()) + "\n")
+        write_atomically(path, readable_json(self.to_dict()) + "\n")
 
 
 def _words(system: System) -> dict[str, object]:

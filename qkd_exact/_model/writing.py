@@ -1,8 +1,13 @@
 """A system's numbers as the keys of a document."""
 
+import json
+from collections.abc import Mapping
+
 import numpy as np
 from flint import fmpq
 
+from .._base import limits
+from .._base.errors import InputError
 from .._scalars.matrices import Entries, on_support
 from .._scalars.reals import Real
 from .._scalars.rounding import float_value
@@ -18,6 +23,17 @@ def reduced_keys(data: Data) -> dict[str, object]:
         for key, x in (matrices._asdict() | {"loss": data.loss}).items()
         if key != "loss" or len(x)
     }
+
+
+def readable_json(document: Mapping[str, object]) -> str:
+    """Whatever is written must open again, with room for its matrices as arrays beside it."""
+    text = json.dumps(document)
+    if len(text) > limits.SAVED_BYTES // 2:
+        raise InputError(
+            f"it would take {len(text) // 2**20} MiB, past the limit of "
+            f"{limits.SAVED_BYTES // 2**21} MiB on what is saved; ask for fewer digits"
+        )
+    return text
 
 
 def given_keys(data: Data) -> dict[str, object]:

@@ -13,6 +13,8 @@ from .._solvers.solution import Solution
 from .storage import MATRIX_KEYS, RESULT_FORMAT, result_json
 
 SUFFIXES = (".json", ".npz", ".mat", ".tex", ".html")
+_MODES_ALSO_AS_TEXT = 100
+_MAT_TITLE = 116
 
 
 def _floats(entries: Array, name: str) -> Array:
@@ -26,15 +28,18 @@ def _variables(result: Solution) -> dict[str, Any]:
     matrices = {
         name: _floats(result.stored.entries[key], name) for key, name in MATRIX_KEYS.items()
     }
-    return matrices | {
-        "T_inverse": _floats(result.stored.inverse(result.dimensions), "T"),
+    is_large = result.digits is None and result.system.modes > _MODES_ALSO_AS_TEXT
+    return {
+        # It comes first, where a reader looks for it to allow a large file.
         "format": RESULT_FORMAT,
+        **matrices,
+        "T_inverse": _floats(result.stored.inverse(result.dimensions), "T"),
         "dimensions": np.array(result.dimensions),
         "orthogonal": result.orthogonal,
         "status": result.status,
         "condition_number": float(result.stored.entries["condition"][0, 0]),
         # As bytes, because text arrays take four times the room.
-        "result_json": np.frombuffer(result_json(result).encode(), dtype=np.uint8),
+        "result_json": np.frombuffer(result_json(result, not is_large).encode(), dtype=np.uint8),
     }
 
 
@@ -46,7 +51,11 @@ def save(result: Solution, path: FilePath) -> None:
     elif suffix == ".mat":
         import scipy.io
 
-        scipy.io.savemat(stream, _variables(result), do_compression=True)
+        # MATLAB's arithmetic on integers rounds every quotient.
+        counts = {"dimensions": np.array(result.dimensions, dtype=float)}
+        scipy.io.savemat(stream, _variables(result) | counts, do_compression=True)
+        stream.seek(0)
+        stream.write(f"MATLAB 5.0 MAT-file, {RESULT_FORMAT}".ljust(_MAT_TITLE).encode())
     elif suffix == ".html":
         stream.write(
             f'<!doctype html>\n<meta charset="utf-8">\n{as_html(result, False)}\n'.encode()

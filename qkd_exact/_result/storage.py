@@ -1,9 +1,11 @@
 """Results as plain documents, and back, with every digit."""
 
-import json
+import math
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import mpmath
 import numpy as np
 
 from .._base import limits
@@ -14,12 +16,14 @@ from .._base.records import Certificate, RankDecision
 from .._files.decoding import decode
 from .._files.systems import load
 from .._model.system import System
+from .._model.writing import readable_json
 from .._solvers.solution import FLOAT_DIGITS, Solution, Stored
 from .._solvers.trace import read_trace
 
 RESULT_FORMAT = "qkd-exact/result/1"
 MATRIX_KEYS = {"T": "T", "A": "A_bar", "B": "B_bar", "C": "C_bar", "D": "D", "H": "H_bar"}
 STATUSES = ("proved", "numerical", "nearby")
+_DECIMALS = re.compile(r"[-+0-9.eE]*+")
 
 
 class _Signed(str):
@@ -33,11 +37,23 @@ def _spelling(is_float: bool) -> Callable[[Number | None], str | None]:
     return lambda x: None if x is None else repr(float(x)) if is_float else short_text(x)
 
 
-def result_document(result: Solution) -> dict[str, Any]:
+def _matrix_texts(result: Solution) -> dict[str, object]:
+    entries = {name: result.stored.entries[key] for key, name in MATRIX_KEYS.items()}
+    if result.digits is None:
+        entries["T_inverse"] = sharp_bar(result.dimensions, entries["T"])
+        return {name: [_float_texts(row) for row in x] for name, x in entries.items()}
+    inverse = sharp_bar(result.dimensions, mapped(_Signed, entries["T"]))
+    return {name: x.tolist() for name, x in (entries | {"T_inverse": mapped(str, inverse)}).items()}
+
+
+def _float_texts(row: Array) -> list[str]:
+    return [repr(x) if x else "0.0" for x in row.tolist()]
+
+
+def result_document(result: Solution, with_matrices: bool = True) -> dict[str, Any]:
     is_float = result.digits is None
     spell = _spelling(is_float)
-    texts = {k: mapped(repr, x + 0.0) if is_float else x for k, x in result.stored.entries.items()}
-    inverse = sharp_bar(result.dimensions, mapped(_Signed, texts["T"]))
+    condition = result.stored.entries["condition"][0, 0]
     certificate = result.certificate
     return {
         "format": RESULT_FORMAT,
@@ -49,11 +65,10 @@ def result_document(result: Solution) -> dict[str, Any]:
         "working_digits": result.working_digits,
         "tolerance": spell(result.tolerance),
         "backward_error": spell(result.backward_error),
-        "condition_number": texts["condition"][0, 0],
+        "condition_number": repr(float(condition)) if is_float else condition,
         "horizon": result.chosen_horizon,
         "notes": list(result.notes),
-        **{name: texts[key].tolist() for key, name in MATRIX_KEYS.items()},
-        "T_inverse": mapped(str, inverse).tolist(),
+        **(_matrix_texts(result) if with_matrices else {}),
         "certificate": {
             "rigorous": certificate.rigorous,
             "bounds": {name: spell(bound) for name, bound in certificate.bounds.items()},
@@ -72,7 +87,12 @@ def result_document(result: Solution) -> dict[str, Any]:
 def unpacked(document: Mapping[str, Any]) -> Mapping[str, Any]:
     """The full result inside an .npz or .mat export, or else the document itself."""
     inner = document.get("result_json")
-    return decode(inner.tobytes(), ".json") if isinstance(inner, np.ndarray) else document
+    if not isinstance(inner, np.ndarray):
+        return document
+    whole = dict(decode(inner.tobytes(), ".json"))
+    # A large float64 result keeps its matrices only as arrays, which hold every bit.
+    arrays = (name for name in (*MATRIX_KEYS.values(), "T_inverse") if name not in whole)
+    return whole | {name: document[name] for name in arrays if name in document}
 
 
 def read_solution(document: Mapping[str, Any], system: System | None = None) -> Solution:
@@ -153,13 +173,22 @@ class _Fields:
     def number(self, key: str, value: Any, optional: bool = False) -> Number:
         if value is None and optional:
             return None
+        if isinstance(value, str) and value.lstrip("+") == "inf":
+            return math.inf if self.is_float else mpmath.inf
         return (float if self.is_float else parse_mpf)(self.text(key, value))
 
     def entries(self, key: str, rows: list[list[Any]]) -> Array:
+        if self.is_float and (floats := _plain_floats(rows)) is not None:
+            return floats
         texts = [[self.text(key, x) for x in row] for row in rows]
         return np.array(texts, dtype=object).astype(float if self.is_float else object)
 
     def matrix(self, key: str, shape: tuple[int, int]) -> Array:
+        array = self.document.get(key)
+        if self.is_float and isinstance(array, np.ndarray) and array.dtype == float:
+            if array.shape != shape or not np.isfinite(array).all():
+                raise InputError(f"{key} must be {shape[0]}×{shape[1]}, and finite")
+            return np.array(array, order="C")
         rows = self.get(key, list)
         if len(rows) != shape[0] or any(
             not isinstance(x, list) or len(x) != shape[1] for x in rows
@@ -181,5 +210,16 @@ class _Fields:
         return Certificate(bounds, tuple(decisions), inner.get("rigorous", bool))
 
 
-def result_json(result: Solution) -> str:
-    return json.dumps(result_document(result))
+def _plain_floats(rows: list[list[Any]]) -> Array | None:
+    """A quick reading of many decimal strings. None leaves it to the one that names the fault."""
+    try:
+        if all(_DECIMALS.fullmatch("".join(row)) for row in rows):
+            floats = np.array([list(map(float, row)) for row in rows])
+            return floats if np.isfinite(floats).all() else None
+    except (TypeError, ValueError):
+        pass
+    return None
+
+
+def result_json(result: Solution, with_matrices: bool = True) -> str:
+    return readable_json(result_document(result, with_matrices))

@@ -30,7 +30,10 @@ class Numeral:
 
 def bare_number(text: str) -> float | Numeral:
     """Read a number in a file without losing digits or range that a float64 lacks."""
-    value, digits = float(text), significant_digits(text)
+    value = float(text)
+    if text == "0.0" or (1e-300 < abs(value) < 1e300 and (len(text) < 18 or text == repr(value))):
+        return value
+    digits = significant_digits(text)
     if digits == 0 or not text[-1].isdigit():
         return value
     if 1e-300 < abs(value) < 1e300 and (

@@ -118,3 +118,34 @@ def test_a_failed_write_keeps_the_old_file(paper, tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         qk.decompose(paper).save(tmp_path / "result.json")
     assert [x.read_text() for x in tmp_path.iterdir()] == ["old"]
+
+
+def test_dimensions_in_a_mat_file_are_doubles(paper, tmp_path):
+    qk.decompose(paper, 5).save(tmp_path / "r.mat")
+    assert scipy.io.loadmat(tmp_path / "r.mat")["dimensions"].dtype == float
+
+
+@pytest.mark.parametrize("suffix", ["json", "npz", "mat"])
+def test_what_we_write_is_read_past_the_limit_on_other_files(suffix, tmp_path, monkeypatch):
+    rng = np.random.default_rng(0)
+    H, C = rng.normal(size=(2, 24, 24))
+    result = qk.decompose_float64(qk.System.from_matrices(H + H.T, C[:2]))
+    monkeypatch.setattr("qkd_exact._result.export._MODES_ALSO_AS_TEXT", 10)
+    monkeypatch.setattr("qkd_exact._base.limits.FILE_BYTES", 5000)
+    result.save(path := tmp_path / f"r.{suffix}")
+    result.system.save(tmp_path / "system.json")
+    assert path.stat().st_size > 5000 and qk.load_result(path) == result
+    assert qk.verify_answer(qk.load(tmp_path / "system.json"), path)
+
+
+def test_what_could_not_be_read_is_not_written(paper, tmp_path, monkeypatch):
+    monkeypatch.setattr("qkd_exact._base.limits.SAVED_BYTES", 1000)
+    with pytest.raises(qk.InputError, match="past the limit"):
+        qk.decompose(paper).save(tmp_path / "r.json")
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_infinite_bound_of_the_first_release_opens(result):
+    document = result.to_dict()
+    document["certificate"]["bounds"]["symplectic"] = "+inf"
+    assert qk.load_result(document).certificate.worst == float("inf")
