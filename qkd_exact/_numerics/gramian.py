@@ -8,9 +8,11 @@ from flint import arb, arb_mat
 from .._base.numbers import ball_matrix, entries_of, log2_magnitude
 from .._base.precision import current_bits, working_bits
 from .dense import frobenius, spectral_bound
+from .memory import require_memory
 
 # Past this norm of Fτ, one Taylor series cancels too much.
 _LONGEST_REACH = 64
+_SERIES = "the Gramian's series", 'ask for fewer digits, use the method "direct" or float64'
 
 
 def gramian(F: arb_mat, C: arb_mat, horizon: arb) -> arb_mat:
@@ -50,9 +52,17 @@ def truncated_gramian(F: arb_mat, C: arb_mat, horizon: arb, bits: float) -> arb_
         block = block * step / terms
         entries += block.entries()
         terms += 1
+        if terms.bit_count() == 1:
+            require_memory(2 * len(entries), current_bits(), *_SERIES)
+    _require_series(terms, terms, outputs * size)
     weighted = (arb_mat.hilbert(terms, terms) * arb_mat(terms, outputs * size, entries)).entries()
     left, right = (arb_mat(terms * outputs, size, x) for x in (entries, weighted))
     return left.transpose() * right * horizon
+
+
+def _require_series(rows: int, terms: int, width: int) -> None:
+    """The blocks and their moments are copied several times, by us and inside FLINT's products."""
+    require_memory(6 * (terms + rows) * width + 4 * rows * terms, current_bits(), *_SERIES)
 
 
 def _log_size(block: arb_mat) -> float:
@@ -99,6 +109,7 @@ def _short_gramian(step: arb_mat, C: arb_mat, reach: arb) -> arb_mat:
     """
     size, outputs, log_reach = step.nrows(), C.nrows(), log2_magnitude(reach)
     terms, rows = (_terms_needed(log_reach, current_bits() / part) for part in (1, 2))
+    _require_series(rows, terms, outputs * size)
     block, entries = C, C.entries()
     for j in range(1, terms):
         block = block * step / j

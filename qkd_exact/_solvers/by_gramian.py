@@ -17,7 +17,7 @@ from .pipeline import (
     predicted_loss,
     unobservable_subspace,
 )
-from .route import Goal, Route, Thresholds, unresolved, wrong_rank
+from .route import Goal, Route, Thresholds, require_pass, unresolved, wrong_rank
 
 
 class GramianRoute(Route):
@@ -45,6 +45,7 @@ class GramianRoute(Route):
         return frame
 
     def _kernel(self, threshold: fmpq | None) -> Kernel:
+        require_pass(self.goal.system, self.bits)
         self.goal.progress(f"Gramian at {digits_for(self.bits)} digits")
         frame, horizon = frame_of(self.goal.system), self.goal.horizon
         # A series that reaches the expected pivots is enough, if they all turn up.

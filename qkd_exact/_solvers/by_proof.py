@@ -12,7 +12,7 @@ from .._exact.structure import Proof
 from .._numerics.bases import kalman_transformation, split_by_projectors
 from .._numerics.dense import log2_radius
 from .pipeline import SAFETY, Frame
-from .route import FIXED_REMEDY, Goal, Route, Thresholds
+from .route import FIXED_REMEDY, Goal, Route, Thresholds, require_pass
 
 
 class DirectRoute(Route):
@@ -37,6 +37,7 @@ class DirectRoute(Route):
         raise UndecidedError(f"the subspaces are not resolved{FIXED_REMEDY}")
 
     def _frame(self, bits: int, resolution: float) -> Frame | None:
+        require_pass(self.goal.system, bits)
         self.goal.progress(f"subspaces and T at {digits_for(bits)} digits")
         self.bits, dimensions, orthogonal = bits, self.goal.dimensions, self.goal.orthogonal
         with working_bits(bits):

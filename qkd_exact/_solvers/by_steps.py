@@ -14,8 +14,9 @@ from .._base.records import RankDecision, rank_decision
 from .._model.system import frame_of
 from .._numerics.bases import angle_decisions
 from .._numerics.dense import frobenius, from_mpmath, multiply, side_by_side, times_j
+from .._numerics.memory import NoMemoryError
 from .pipeline import SAFETY, Frame, predicted_loss
-from .route import FIXED_REMEDY, Goal, Route, Thresholds, unresolved, wrong_rank
+from .route import FIXED_REMEDY, Goal, Route, Thresholds, require_pass, unresolved, wrong_rank
 from .section_five import section_five
 from .trace import Record, Trace
 
@@ -35,6 +36,8 @@ class StepsRoute(Route):
                 frame = self.once(bits, Thresholds())
                 if self.accuracy >= resolution:
                     return frame
+            except NoMemoryError:
+                raise
             except UndecidedError:
                 self.loss, bits = max(self.loss, bits), bits + bits // 2
         raise UndecidedError(
@@ -44,6 +47,7 @@ class StepsRoute(Route):
     def once(self, bits: int, thresholds: Thresholds) -> Frame:
         goal, digits = self.goal, max(min(digits_for(bits), limits.DIGITS), 1)
         self.bits = math.ceil(digits * math.log2(10))
+        require_pass(goal.system, self.bits, 30)
         records: dict[str, Record] = {}
         decisions: list[RankDecision] = []
         goal.progress(f"steps at {digits} digits")

@@ -20,6 +20,7 @@ from .._base.precision import bits_for, digits_for, working_bits
 from .._model.system import System, frame_of
 from .._numerics.bases import kalman_transformation, split_subspaces
 from .._numerics.dense import log2_norm
+from .._numerics.memory import NoMemoryError
 from .assembly import system_balls
 from .by_steps import StepsRoute
 from .pipeline import SAFETY
@@ -56,6 +57,8 @@ def traced_nearby(
 def _attempt(route: StepsRoute, bits: int) -> arb_mat | None:
     try:
         return route.once(bits, Thresholds()).T
+    except NoMemoryError:
+        raise
     except UndecidedError:
         return None
 

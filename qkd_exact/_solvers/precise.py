@@ -4,12 +4,13 @@ from flint import fmpq
 
 from .._base import limits
 from .._base.errors import InputError, quote, suggestion
+from .._base.precision import bits_for
 from .._model.system import System, checked_system, frame_of
 from .._model.tolerance import Tolerance, read_fraction
 from .literal import LiteralSolver
 from .neighbour import traced_nearby
 from .orthogonality import check_orthogonal
-from .route import Progress, Thresholds
+from .route import Progress, Thresholds, require_pass
 from .solution import METHODS, Solution
 
 
@@ -57,6 +58,7 @@ def solve(
     if length is not None and not 0 < length <= limits.HORIZON * frame_of(system).clock:
         raise InputError(f"horizon must be positive and at most {limits.HORIZON} times the default")
     progress = progress or (lambda stage: None)
+    require_pass(system, bits_for(working_digits or digits or limits.DEFAULT_DIGITS))
 
     if (allowed := allowed_change(system, tolerance)) is not None:
         if is_fixed:
@@ -92,6 +94,8 @@ def _solve_nearby(
     from .nearby import decompose_nearby
 
     def nearby(digits: int) -> Solution:
+        # Its guard digits grow with the range of the units.
+        require_pass(system, bits_for(digits + 36) + 9 * frame_of(system).spread)
         return decompose_nearby(system, digits, allowed, horizon, progress)
 
     if method == "steps":

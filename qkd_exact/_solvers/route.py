@@ -10,11 +10,16 @@ from .._base.errors import UndecidedError
 from .._base.layout import Dimensions
 from .._base.numbers import short_text
 from .._base.records import RankDecision
-from .._model.system import System
+from .._model.system import System, frame_of
+from .._numerics.dynamics import is_hermitian
+from .._numerics.memory import require_memory
 from .pipeline import Frame
 from .trace import Trace
 
 Progress = Callable[[str], None]
+
+# The measured peak of a pass, in 2n×2n ball matrices. FLINT's products take most of it.
+_COPIES, _HERMITIAN_COPIES = 54, 24
 
 FIXED_REMEDY = "; raise working_digits, or leave the precision and the thresholds to the solver"
 
@@ -59,6 +64,13 @@ class Route(ABC):
     @abstractmethod
     def once(self, bits: int, thresholds: Thresholds) -> Frame:
         """One pass with the caller's settings. UndecidedError names the decision that fails."""
+
+
+def require_pass(system: System, bits: int, copies: int = 0) -> None:
+    """Refuse a pass that will not fit. `copies` counts the matrices that it keeps besides."""
+    balls = (_HERMITIAN_COPIES if is_hermitian(frame_of(system)) else _COPIES) + copies
+    remedy = "ask for fewer digits, use the float64 path, or ask for the structure alone"
+    require_memory(balls * 4 * system.modes**2, bits, f"T of {system.modes} modes", remedy)
 
 
 def wrong_rank(decision: RankDecision, rank: int) -> UndecidedError:

@@ -7,6 +7,7 @@ from .._base.errors import UndecidedError
 from .._base.layout import Dimensions
 from .._exact.structure import establish_structure
 from .._model.system import System, checked_system
+from .._numerics.memory import require_memory
 from .._scalars.rounding import FLOAT64_BITS, default_tolerance
 from .precise import allowed_change, solve
 from .route import Progress
@@ -45,6 +46,8 @@ def find_structure(system: System, tolerance: object, progress: Progress | None)
     allowed = allowed_change(checked_system(system), tolerance)
     progress = progress or (lambda stage: None)
     if allowed is None:
+        remedy = "give a tolerance, which takes the float64 path"
+        require_memory(12 * system.modes**2, 64, f"the ranks of {system.modes} modes", remedy)
         progress("exact ranks")
         proof = establish_structure(system)
         notes = system.notes + proof.notes

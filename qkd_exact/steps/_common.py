@@ -15,6 +15,7 @@ from .._base.records import Certificate, RankDecision, rank_decision
 from .._model.tolerance import read_fraction
 from .._notation.arrays import read_matrix
 from .._notation.scope import Scope
+from .._numerics.memory import require_memory
 from .._scalars.complexes import Complex
 from .._scalars.matrices import Entries
 from .._scalars.reals import Real
@@ -23,6 +24,8 @@ Outcome = TypeVar("Outcome")
 
 # Results carry this many digits more than asked, so that their rounding does not count.
 _SPARE_DIGITS = 6
+# A step's peak memory, in copies of its largest matrix.
+_COPIES = 30
 
 
 class _LiteralScope(Scope):
@@ -83,10 +86,14 @@ def split_at(name: str, values: list[arb], level: arb) -> RankDecision:
     return rank_decision(name, rank, level, kept, dropped)
 
 
-def converged(compute: Callable[[], tuple[Outcome, arb]], digits: int) -> Outcome:
-    """Run `compute` at rising precision until the error that it reports meets `digits`."""
+def converged(compute: Callable[[], tuple[Outcome, arb]], digits: int, entries: int) -> Outcome:
+    """Run `compute` at rising precision until the error that it reports meets `digits`.
+
+    `entries` is the size of its largest matrix.
+    """
     bits = bits_for(digits + _SPARE_DIGITS) + 40
     while digits_for(bits) <= min(limits.WORKING_DIGITS, 2000 + 20 * digits):
+        require_memory(_COPIES * entries, bits, "this step")
         with working_bits(bits):
             outcome, error = compute()
             if error <= arb(10) ** -digits:
@@ -98,5 +105,8 @@ def converged(compute: Callable[[], tuple[Outcome, arb]], digits: int) -> Outcom
     )
 
 
-def step_precision(digits: int) -> AbstractContextManager[None]:
-    return working_bits(bits_for(digits + _SPARE_DIGITS) + 40)
+def step_precision(digits: int, entries: int) -> AbstractContextManager[None]:
+    """The precision for a step whose largest matrix has so many entries."""
+    bits = bits_for(digits + _SPARE_DIGITS) + 40
+    require_memory(_COPIES * entries, bits, "this step")
+    return working_bits(bits)

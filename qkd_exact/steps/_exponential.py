@@ -29,5 +29,5 @@ def exponential(M: object, t: object = 1, digits: int = 50) -> Exponential:
         error = ratio(norm(entries_of(E - enclosure)), norm_below(entries_of(enclosure)))
         return (E, error), error
 
-    E, error = converged(compute, digits)
+    E, error = converged(compute, digits, matrix.size)
     return Exponential(to_mpmath(E), certificate({"error": error}))

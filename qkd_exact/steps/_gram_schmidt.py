@@ -45,7 +45,7 @@ def gram_schmidt(vectors: object, digits: int = 50, threshold: object = None) ->
     """
     digits = limits.checked_digits(digits)
     exact, given = real_matrix(vectors, "vectors"), threshold_or(threshold, digits / 2)
-    with step_precision(2 * digits):
+    with step_precision(2 * digits, exact.size):
         matrix = to_balls(exact)
         Q, decision = orthonormal_columns(matrix, arb(given).mid())
         Q = returned(Q, digits)
@@ -65,7 +65,7 @@ def symplectic_gram_schmidt(
     if pairing not in ("canonical", "paper"):
         raise InputError(f"pairing must be 'canonical' or 'paper', not {quote(pairing)}")
     exact, given = phase_space_columns(vectors, "vectors"), threshold_or(threshold, digits / 2)
-    with step_precision(3 * digits):
+    with step_precision(3 * digits, len(exact) ** 2):
         matrix, level = to_balls(exact), arb(given).mid()
         U, independence = orthonormal_columns(matrix, level)
         _, cosines, V = singular_decomposition(multiply(U.transpose(), times_j(U)))

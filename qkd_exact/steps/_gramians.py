@@ -68,7 +68,7 @@ def _gramian(F: Array, C: Array, units: Array, horizon: Real, digits: int) -> Gr
         }
         return (W, length, bounds), bounds["error"] + bounds["lyapunov"]
 
-    W, length, bounds = converged(compute, digits)
+    W, length, bounds = converged(compute, digits, F.size)
     return Gramian(to_mpmath(W), to_mpf(length), certificate(bounds))
 
 

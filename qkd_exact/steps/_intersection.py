@@ -26,7 +26,7 @@ def intersection(W: object, V: object, digits: int = 50, threshold: object = Non
     given = threshold_or(threshold, digits / 2)
     if len(exact["W"]) != len(exact["V"]):
         raise InputError(f"W has {len(exact['W'])} rows, but V has {len(exact['V'])}")
-    with step_precision(3 * digits):
+    with step_precision(3 * digits, len(exact["W"]) ** 2):
         level, balls, bases = arb(given).mid(), {}, {}
         for name, entries in exact.items():
             balls[name] = to_balls(entries)

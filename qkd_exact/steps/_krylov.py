@@ -56,5 +56,5 @@ def _stacked(start: Array, action: Array, digits: int) -> tuple[arb_mat, Certifi
         error = ratio(norm(entries_of(matrix) - enclosure), norm_below(enclosure))
         return (matrix, error), error
 
-    matrix, error = converged(compute, digits)
+    matrix, error = converged(compute, digits, max(start.size * size // 3, size**2 // 10))
     return matrix, certificate({"error": error})

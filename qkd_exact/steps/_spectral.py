@@ -55,7 +55,7 @@ def svd(M: object, digits: int = 50, threshold: object = None, *, relative: bool
     """
     digits = limits.checked_digits(digits)
     exact, given = real_matrix(M, "M"), threshold_or(threshold, digits)
-    with step_precision(digits):
+    with step_precision(digits, max(exact.shape) ** 2):
         matrix = to_balls(exact)
         U, values, V = eigen.singular_decomposition(matrix)
         U, values, V = returned(U, digits), _returned_values(values, digits), returned(V, digits)
@@ -77,7 +77,7 @@ def symmetric_eigen(M: object, digits: int = 50) -> Eigen:
     """M = V diag(values) Vᵀ. M must be symmetric to half of `digits`."""
     digits = limits.checked_digits(digits)
     exact = real_matrix(M, "M", square=True)
-    with step_precision(digits):
+    with step_precision(digits, max(exact.shape) ** 2):
         matrix = to_balls(exact)
         asymmetry = norm_below(entries_of(matrix - matrix.transpose()))
         if not asymmetry <= norm(entries_of(matrix)) * arb(10) ** -(digits // 2):

@@ -75,8 +75,8 @@ def canonical_columns(basis: arb_mat, digits: int) -> arb_mat:
 
 def pairing_square(U1: Matrix, digits: int) -> Matrix:
     """KᵀK for K = U1ᵀJU1: the symmetric form of the eigenproblem of (JU1U1ᵀ)²."""
-    with step_precision(digits):
-        U = from_mpmath(U1)
+    U = from_mpmath(U1)
+    with step_precision(digits, U.nrows() * U.ncols()):
         return to_mpmath(gram(multiply(U.transpose(), times_j(U))))
 
 
@@ -91,7 +91,7 @@ def kalman_subspaces(
     """
     digits = limits.checked_digits(digits)
     exact, given = _read_bases(U1, U2), threshold_or(threshold, digits / 2)
-    with step_precision(digits):
+    with step_precision(digits, len(exact[0]) ** 2):
         level = arb(given).mid()
         seen, hidden = _orthogonal_balls(*exact, level)
         kernel, decision = null_space(multiply(seen.transpose(), times_j(seen)), "pairing", level)
@@ -130,7 +130,7 @@ def paper_subspaces(
     """
     digits = limits.checked_digits(digits)
     exact, given = _read_bases(U1, U2), threshold_or(threshold, digits / 2)
-    with step_precision(digits):
+    with step_precision(digits, len(exact[0]) ** 2):
         level = arb(given).mid()
         first, second = (times_j(U * U.transpose()) for U in _orthogonal_balls(*exact, level))
         products = first * second, second * first, first * first, second * second
@@ -147,7 +147,7 @@ def conjugate_subspace(U1: object, U2: object, digits: int = 50, threshold: obje
     """R_cō by Corollary 5.3: the solutions of x = U2U2ᵀx = JᵀU1U1ᵀJx."""
     digits = limits.checked_digits(digits)
     exact, given = _read_bases(U1, U2), threshold_or(threshold, digits / 2)
-    with step_precision(digits):
+    with step_precision(digits, len(exact[0]) ** 2):
         level, unit = arb(given).mid(), identity(len(exact[0]))
         first, second = (U * U.transpose() for U in _orthogonal_balls(*exact, level))
         equations = np.vstack([entries_of(unit - second), entries_of(unit - turned(first))])
