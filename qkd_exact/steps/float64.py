@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -20,6 +21,11 @@ from ._spectral import SVD
 
 __all__ = ["controllability_gramian", "exponential", "observability_gramian", "svd"]
 
+_ROUNDOFF = 2.0**-53
+# Up to here each doubling at most doubles the rounding, and no second run is needed to tell.
+_FEW_HALVINGS = 6
+_HOPELESS = 0.1
+
 
 def _finite(matrix: Array) -> Array:
     if not np.isfinite(matrix).all():
@@ -31,15 +37,44 @@ def _share(residual: Array, scale: float) -> float:
     return safe_norm(residual) / (scale or 1)
 
 
+def _sensitivity(compute: Callable[[Array], Array], matrix: Array, result: Array) -> float:
+    """How far the result moves, rounding and all, when the last bits of `matrix` change.
+
+    A residual cannot show this: a phase that is wrong by any amount still solves its equation.
+    """
+    nudges = np.random.default_rng(0).uniform(4, 12, (2, *matrix.shape)) * _ROUNDOFF
+    moves = (safe_norm(compute(matrix + matrix * nudge) - result) for nudge in nudges)
+    return sum(moves) / (safe_norm(result) or 1)
+
+
+def _evidence(bounds: dict[str, float], name: str) -> Certificate:
+    if not bounds["error"] < _HOPELESS:
+        raise UndecidedError(
+            f"over so long a time, float64 leaves no digit of {name}; shorten it, or use the "
+            "mpmath steps"
+        )
+    return Certificate(bounds, rigorous=False)
+
+
 @np.errstate(over="ignore", invalid="ignore")
 def exponential(M: object, t: object = 1) -> Exponential:
-    """e^(Mt). "squaring" compares it with the square of e^(Mt/2)."""
-    from scipy.linalg import expm
+    """e^(Mt). "squaring" compares it with the square of e^(Mt/2), and "error" is as for mpmath."""
+    from scipy.linalg import expm, matrix_balance
 
     matrix = _finite(to_floats(real_matrix(M, "M", square=True)) * to_float(real_number(t, "t")))
-    E, half = _finite(expm(matrix)), expm(matrix / 2)
-    bounds = {"squaring": _share(E - half @ half, safe_norm(E))}
-    return Exponential(E, Certificate(bounds, rigorous=False))
+    # In SI units the norm says nothing of the dynamics, and `expm` would square too often.
+    scales = matrix_balance(matrix, False, separate=True)[1][0] if matrix.size else np.ones(0)
+    similarity = scales[:, None] / scales
+
+    def compute(exponent: Array) -> Array:
+        return np.asarray(expm(exponent / similarity) * similarity)
+
+    E, half = _finite(compute(matrix)), compute(matrix / 2)
+    bounds = {
+        "squaring": _share(E - half @ half, safe_norm(E)),
+        "error": _sensitivity(compute, matrix, E),
+    }
+    return Exponential(E, _evidence(bounds, "the exponential"))
 
 
 def observability_gramian(system: System, t: object = 0, s: object = None) -> Gramian:
@@ -53,26 +88,35 @@ def controllability_gramian(system: System, t: object = 0, s: object = None) -> 
     return _gramian(-times_j(H).T, B.T, -frame_of(system).units, to_float(interval(system, t, s)))
 
 
-@np.errstate(over="ignore", invalid="ignore")
+@np.errstate(over="ignore", invalid="ignore", under="ignore")
 def _gramian(F: Array, C: Array, units: Array, horizon: float) -> Gramian:
-    """Van Loan's doubled exponential over a short interval, then W(2τ) = W + EᵀWE."""
+    F, C = np.ldexp(F, units - units[:, None]), np.ldexp(_finite(C), units)
+    weight = math.frexp(safe_norm(C))[1]
+    Q = np.ldexp(C, -weight).T @ np.ldexp(C, -weight)
+    halvings = math.ceil(math.log2(max(safe_norm(_finite(F * horizon)), 1)))
+    W, E = _doubled(F, Q, horizon, halvings)
+    late = E.T @ Q @ E
+    scale = safe_norm(_finite(W)) * safe_norm(F) + safe_norm(late) + norm(Q)
+    bounds = {"lyapunov": _share(F.T @ W + W @ F - late + Q, scale)}
+    if halvings <= _FEW_HALVINGS:
+        bounds["error"] = math.ldexp(8 * _ROUNDOFF, halvings)
+    else:
+        bounds["error"] = _sensitivity(lambda x: _doubled(x, Q, horizon, halvings + 1)[0], F, W)
+    W = _finite(np.ldexp(W + W.T, 2 * weight - 1 - units - units[:, None]))
+    return Gramian(W, horizon, _evidence(bounds, "the Gramian"))
+
+
+def _doubled(F: Array, Q: Array, horizon: float, halvings: int) -> tuple[Array, Array]:
+    """W and E, by Van Loan's exponential over a short interval, then W(2τ) = W + EᵀWE."""
     from scipy.linalg import expm
 
-    F, C, size = np.ldexp(F, units - units[:, None]), np.ldexp(C, units), len(F)
-    weight = safe_norm(C) or 1
-    Q = (C / weight).T @ (C / weight)
-    halvings = math.ceil(math.log2(max(safe_norm(_finite(F * horizon)), 1)))
-    short = math.ldexp(horizon, -halvings)
+    size, short = len(F), math.ldexp(horizon, -halvings)
     doubled = expm(_finite(np.block([[-F.T * short, Q], [np.zeros_like(F), F * short]])))
     E = doubled[size:, size:]
     W = E.T @ doubled[:size, size:] * short
     for _ in range(halvings):
         W, E = W + E.T @ W @ E, E @ E
-    late = E.T @ Q @ E
-    scale = safe_norm(W) * safe_norm(F) + safe_norm(late) + norm(Q)
-    bounds = {"lyapunov": _share(F.T @ W + W @ F - late + Q, scale)}
-    W = _finite(np.ldexp((W + W.T) * (weight * weight / 2), -units - units[:, None]))
-    return Gramian(W, horizon, Certificate(bounds, rigorous=False))
+    return W, E
 
 
 def svd(M: object, threshold: object = None) -> SVD:

@@ -154,3 +154,38 @@ def test_float64_steps_agree_with_the_precise_ones():
 def test_a_float64_gramian_loses_the_rank():
     W = steps.float64.observability_gramian(planted(15, 0, 0).system).W
     assert steps.float64.svd(W).rank < 30
+
+
+@pytest.mark.parametrize("horizon", [1e-9, 1e-6, 1e-3, 1, 1e3])
+def test_float64_steps_own_up_to_the_error_of_a_long_time(horizon):
+    """F only rotates, so W = κ·horizon·I."""
+    step = steps.float64.observability_gramian(
+        qk.System.from_operators("5e9*dag(a1)*a1", ["1000*a1"]), 0, horizon
+    )
+    error = np.linalg.norm(step.W / (1e6 * horizon) - np.eye(2), 2)
+    assert error <= step.certificate.bounds["error"] < 1e-14 * 5e9 * horizon
+    step = steps.float64.exponential([[0, 5e9], [-5e9, 0]], horizon)
+    with mpmath.workdps(40):
+        angle = mpmath.mpf(str(horizon)) * 5e9
+        cosine, sine = float(mpmath.cos(angle)), float(mpmath.sin(angle))
+    error = np.linalg.norm(step.E - [[cosine, sine], [-sine, cosine]], 2)
+    assert error <= step.certificate.bounds["error"] < 1e-14 * 5e9 * horizon
+
+
+def test_float64_steps_refuse_a_time_that_leaves_no_digit():
+    system = qk.System.from_operators("5e9*dag(a1)*a1", ["1000*a1"])
+    with pytest.raises(qk.UndecidedError, match="no digit of the Gramian"):
+        steps.float64.observability_gramian(system, 0, 1e6)
+    with pytest.raises(qk.UndecidedError, match="no digit of the exponential"):
+        steps.float64.exponential([[0, 5e9], [-5e9, 0]], 1e6)
+
+
+def test_float64_steps_where_the_norm_says_nothing_of_the_dynamics():
+    E = steps.float64.exponential([[0, 1e30], [-1e-30, 0]]).E
+    assert pytest.approx(
+        np.array([[np.cos(1), np.sin(1)], [-np.sin(1), np.cos(1)]]), rel=1e-14
+    ) == E * [[1, 1e-30], [1e30, 1]]
+    free = steps.float64.observability_gramian(qk.System.from_operators("p1^2/2", ["q1"]), 0, 1e30)
+    assert free.W[1, 1] == pytest.approx(2e90 / 3) and free.certificate.worst < 1e-13
+    faint = qk.System.from_operators("0", ["1e-200*a1"])
+    assert steps.float64.observability_gramian(faint, 0, 1e300).W[0, 0] / 1e-100 == pytest.approx(1)
