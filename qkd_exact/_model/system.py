@@ -11,7 +11,7 @@ from .._base.errors import InputError, located, quote
 from .._base.files import FilePath, write_atomically
 from .._base.numbers import Matrix, mapped, mpmath_matrix, to_mpf
 from .._base.precision import bits_for, working_bits
-from .._base.public import PACKAGE, public
+from .._base.public import PACKAGE, public, record
 from .._notation.scope import Scope, read_mode_names
 from .._notation.vocabulary import Vocabulary
 from .._scalars.matrices import scaled
@@ -41,6 +41,7 @@ Quadratures = Sequence[Sequence[str]] | None
 Symbols = Sequence[str] | Mapping[str, str] | None
 
 
+@record
 class Matrices(NamedTuple):
     """The matrices of equations (2.3) to (2.5), in xxpp order."""
 
