@@ -11,10 +11,9 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any
 
 from .._base import limits
-from .._base.errors import InputError, quote
+from .._base.errors import InputError, UndecidedError, quote
 from .._files.decoding import decode
 from .._judge.answers import FLOAT_DIGITS, read_answer
 from .._judge.verify import ORDERS, verify_answer
@@ -29,7 +28,7 @@ UNDECIDED_STATUS = 3
 _POLL_SECONDS = 0.25
 
 
-def problem(case: Case) -> dict[str, Any]:
+def problem(case: Case) -> dict[str, object]:
     """What the command reads: float64 matrices, and the system itself as exact strings."""
     matrices = case.system.to_numpy()
     return {
@@ -49,7 +48,7 @@ def conform(
     timeout: float = 60,
     known_failures: Iterable[str] = (),
     float64: bool | None = None,
-    tolerance: Any = None,
+    tolerance: object = None,
     order: str = "paper",
     jobs: int = 1,
     progress: Callable[[int, int], None] | None = None,
@@ -86,7 +85,7 @@ def conform(
 
 
 class _Runner:
-    def __init__(self, command: list[str], timeout: float, tolerance: Any, order: str) -> None:
+    def __init__(self, command: list[str], timeout: float, tolerance: object, order: str) -> None:
         self.command, self.timeout, self.tolerance, self.order = command, timeout, tolerance, order
         self.stop = threading.Event()
         self._lengths = [0]
@@ -152,8 +151,13 @@ class _Runner:
             answer = decode(output, ".json")
             if str(answer.get("status")) == "undecided":
                 return "undecided", str(answer.get("reason", ""))[:300]
-            self._lengths.append(read_answer(answer.get("T"), "T").digits)
-            verdict = verify_answer(case.system, answer, tolerance=self.tolerance, order=self.order)
+            T = read_answer(answer.get("T"), "T")
+            self._lengths.append(T.digits)
+            verdict = verify_answer(
+                case.system, {**answer, "T": T}, tolerance=self.tolerance, order=self.order
+            )
         except InputError as error:
             return "crash", f"unreadable answer: {error}"
+        except UndecidedError as error:
+            return "undecided", f"the answer cannot be judged: {error}"
         return ("correct", "") if verdict else ("wrong", "; ".join(verdict.reasons[:3]))

@@ -126,3 +126,12 @@ def test_the_slicot_example():
     pytest.importorskip("slycot")
     command = [sys.executable, str(ROOT / "examples" / "slicot_staircase.py")]
     assert example_results(command) == {(True, "correct"), (False, "correct")}
+
+
+def test_an_answer_that_cannot_be_judged_is_not_called_correct(monkeypatch):
+    def too_close(*arguments, **options):
+        raise qk.UndecidedError("too close")
+
+    monkeypatch.setattr("qkd_exact._corpus.conform.verify_answer", too_close)
+    (outcome,) = corpus.conform(script(ALL_CO), sample()[:1]).outcomes
+    assert outcome.result == "undecided" and "cannot be judged" in outcome.detail
