@@ -2,7 +2,6 @@
 
 import json
 from functools import partial
-from typing import Any
 
 import click
 
@@ -54,7 +53,11 @@ def command(
     known_failures: str | None,
     json_path: str | None,
     junit: str | None,
-    **options: Any,
+    timeout: float,
+    float64: bool | None,
+    tolerance: str | None,
+    order: str,
+    jobs: int,
 ) -> int:
     """Run another implementation over the corpus.
 
@@ -66,7 +69,17 @@ def command(
     selected = cases(families, max_modes, per_family=per_family)
     known = [] if known_failures is None else read_known_failures(known_failures)
     with case_counter() as progress:
-        report = conform(words, selected, known_failures=known, progress=progress, **options)
+        report = conform(
+            words,
+            selected,
+            timeout=timeout,
+            known_failures=known,
+            float64=float64,
+            tolerance=tolerance,
+            order=order,
+            jobs=jobs,
+            progress=progress,
+        )
     with saved_first(
         (
             json_path,

@@ -1,31 +1,9 @@
 """Options that several commands share."""
 
 import os
-from typing import Any
 
 import click
 
-from .._base.errors import InputError, quote
-
-
-def _assignments(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> Any:
-    values = {}
-    for item in given:
-        name, equals, value = item.partition("=")
-        if not equals or not value.strip():
-            raise InputError(f"--set needs NAME=VALUE, not {quote(item)}")
-        values[name.strip()] = value
-    return values
-
-
-set_option = click.option(
-    "--set",
-    "parameters",
-    multiple=True,
-    metavar="NAME=VALUE",
-    callback=_assignments,
-    help="Override a parameter of the system, exactly.",
-)
 tolerance_option = click.option(
     "--tolerance", metavar="X", help="Relative change allowed in the data; 0 is none."
 )

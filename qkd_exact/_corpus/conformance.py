@@ -1,7 +1,6 @@
 """The score of an implementation on the corpus, as a table, as JSON and as JUnit XML."""
 
 from dataclasses import dataclass
-from typing import Any
 from xml.etree import ElementTree
 
 from .._base.text import printable
@@ -48,7 +47,7 @@ class ConformanceReport:
             lines.append(f"listed as known failures, but correct: {', '.join(fixed)}")
         return "\n".join(lines)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         counted = [self.column(x) for x in self.outcomes]
         return {
             "format": "qkd-exact/conformance/1",

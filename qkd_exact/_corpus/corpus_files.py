@@ -3,15 +3,32 @@
 import json
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import NotRequired, TypedDict
 
 from .._base.files import FilePath, write_atomically
 from .._base.layout import Dimensions
 from .cases import Case, check_family, draw, make_case
 from .families import FAMILIES
+from .models import Document
 
 CORPUS_FORMAT = "qkd-exact/corpus/1"
 _CASES_PER_FAMILY = 40
+
+
+class _Expected(TypedDict):
+    dimensions: dict[str, int]
+    orthogonal: bool
+    condition_number: str
+    T: list[list[str]]
+
+
+class _Item(TypedDict):
+    name: str
+    catches: str
+    beyond_float64: bool
+    model: NotRequired[Document]
+    system: Document
+    expected: _Expected
 
 
 def corpus_directory() -> Path:
@@ -42,7 +59,7 @@ def cases(
     return selected
 
 
-def _read(family: str, item: dict[str, Any]) -> Case:
+def _read(family: str, item: _Item) -> Case:
     expected = item["expected"]
     return Case(
         item["name"],
@@ -65,7 +82,7 @@ def _written(case: Case) -> str:
         "condition_number": case.condition_number,
         "T": case.T,
     }
-    item: dict[str, Any] = {
+    item: dict[str, object] = {
         "name": case.name,
         "catches": case.catches,
         "beyond_float64": case.beyond_float64,

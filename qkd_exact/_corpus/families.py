@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict, Unpack
 
 from flint import fmpq
 
@@ -20,6 +20,13 @@ class Family(NamedTuple):
     catches: str
 
 
+class _Options(TypedDict, total=False):
+    passive: bool
+    orthogonal: bool
+    squeezing: object
+    hidden_speed: int
+
+
 def _dimensions(generator: random.Random, least: tuple[int, int, int] = (0, 0, 0)) -> Dimensions:
     """Mostly a handful of modes, and now and then up to a dozen."""
     most = choice(generator, (1,) * 8 + (2,) * 7 + (4,))
@@ -27,7 +34,9 @@ def _dimensions(generator: random.Random, least: tuple[int, int, int] = (0, 0, 0
     return drawn if sum(drawn) > 1 else _dimensions(generator, least)
 
 
-def _planted(generator: random.Random, dimensions: Dimensions, **options: Any) -> Planted:
+def _planted(
+    generator: random.Random, dimensions: Dimensions, **options: Unpack[_Options]
+) -> Planted:
     channels, scattering = choice(generator, (1, 1, 1, 2, 3)), generator.random() < 0.3
     seed = integer(generator, 0, 2**40)
     return planted(*dimensions, channels, seed=seed, scattering=scattering, **options)

@@ -109,7 +109,7 @@ def lattices(generator: random.Random) -> Rounded:
     carrier = choice(generator, (0, _TELECOM))
     script, real = _lattice(generator, f"{carrier}/10^9")
     script.in_radians(digit(generator) * 1e8, 1e9)
-    basis = choice(generator, ("site basis", *_MIXED, *_EIGEN)[: None if real else -2])
+    basis = choice(generator, ["site basis", *_MIXED] + list(_EIGEN) * real)
     return script.in_basis(basis, generator).rounded()
 
 

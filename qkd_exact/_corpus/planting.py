@@ -2,7 +2,8 @@
 
 import math
 import random
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from flint import fmpq, fmpq_mat
@@ -26,6 +27,8 @@ from .._exact.matrices import rational_matrix
 from .._exact.structure import observable_dimension_bound
 from .._model.system import System
 from .._model.tolerance import read_fraction
+
+_Option = TypeVar("_Option")
 
 _ATTEMPTS = 200
 # Gaussian integers a, b with |a|² + |b|² = 9, so that [[a, b], [−b*, a*]]/3 is unitary.
@@ -51,7 +54,7 @@ def integer(generator: random.Random, lowest: int, highest: int) -> int:
     return lowest + int(generator.random() * (highest - lowest + 1))
 
 
-def choice(generator: random.Random, options: Any) -> Any:
+def choice(generator: random.Random, options: Sequence[_Option]) -> _Option:
     return options[integer(generator, 0, len(options) - 1)]
 
 
@@ -144,9 +147,9 @@ def planted(
     seed: int = 0,
     passive: bool = False,
     orthogonal: bool | None = None,
-    squeezing: Any = None,
+    squeezing: object = None,
     scattering: bool = False,
-    hidden_speed: Any = 1,
+    hidden_speed: object = 1,
 ) -> Planted:
     """A dense, exact, physically realizable system with the given structure.
 
