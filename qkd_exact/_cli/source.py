@@ -1,7 +1,7 @@
 """The SYSTEM argument and its options, for every command that takes a system."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import NamedTuple
 
@@ -21,16 +21,17 @@ class SystemSource(NamedTuple):
 
     path: str
     parameters: dict[str, str]
+    precision: int | None
 
     @property
     def paths(self) -> tuple[str, ...]:
         """Every file that `load` reads; "-" is standard input."""
         return (self.path,)
 
-    def load(self) -> System:
+    def load(self, free: Iterable[str] = ()) -> System:
         if "-" not in self.paths or not sys.stdin.isatty():
             stage("reading the system")
-        system = load(self.path, self.parameters)
+        system = load(self.path, self.parameters, free=free, precision=self.precision)
         stage("computing", slow=system.modes >= _MANY_MODES)
         return system
 
@@ -55,15 +56,26 @@ def system_source_and(*further: str) -> Callable[[_Command], _Command]:
             "parameters",
             multiple=True,
             metavar="NAME=VALUE",
-            help="Override a parameter of the system, exactly.",
+            help="Give a parameter or a symbol this value, exactly.",
+        )
+        @click.option(
+            "--precision",
+            type=int,
+            metavar="BITS",
+            help="Take the data as rounded to so many bits.",
         )
         @wraps(command)
         def with_source(
-            paths: tuple[str, ...], parameters: tuple[str, ...], **others: object
+            paths: tuple[str, ...],
+            parameters: tuple[str, ...],
+            precision: int | None,
+            **others: object,
         ) -> int | None:
             if len(paths) != 1 + len(further):
                 raise click.UsageError(f"Give one {' and one '.join(('SYSTEM', *further))}.")
-            source = SystemSource(paths[0], _assignments("--set", "NAME=VALUE", parameters))
+            source = SystemSource(
+                paths[0], _assignments("--set", "NAME=VALUE", parameters), precision
+            )
             return command(source, *paths[1:], **others)
 
         return with_source

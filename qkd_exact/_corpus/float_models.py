@@ -128,8 +128,8 @@ def waveguide(generator: random.Random) -> Rounded:
     else:
         # A giant atom whose points cancel is dark, and two braided ones still interact.
         sixths = min(sixths, 6)
-        giant = {6: [(0, 1)], 4: [(0, 1, 2)], 3: [(0, 2), (1, 3)]}[sixths]
-        points = [*giant, *((integer(generator, 0, 3),) for _ in range(integer(generator, 1, 2)))]
+        points = [(0, 1)] if sixths == 6 else [(0, 1, 2)] if sixths == 4 else [(0, 2), (1, 3)]
+        points += [(integer(generator, 0, 3),) for _ in range(integer(generator, 1, 2))]
     modes, detuning = len(points), choice(generator, (0, 0, 0.5, 1000))
     phase, exchange = sixths / 6 * math.pi, detuning * np.eye(modes)
     terms = [occupation(k + 1, detuning) for k in range(modes)]

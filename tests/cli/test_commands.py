@@ -49,3 +49,9 @@ def test_the_trace_is_saved(cli, tmp_path, method):
 def test_flags_that_do_not_fit(cli, options, message):
     done = cli("decompose", PAPER_FILE, *options)
     assert (done.status, done.out) == (2, "") and message in done.err
+
+
+def test_precision_declares_the_data_rounded(cli, write):
+    path = write({"hamiltonian": "dag(a1)*a1 + 1.000000001*dag(a2)*a2", "coupling": ["a1 + a2"]})
+    assert "co=1, df=1, qnd=0 (nearby)" in cli("structure", path, "--precision", 24).out
+    assert cli("structure", path, "--precision", 1).status == 2
