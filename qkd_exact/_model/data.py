@@ -89,18 +89,20 @@ class Data:
         """In floats as far as they will do, so that large data never pays for exact numbers."""
         given = self.given
         floats = {key for key, entries in given.items() if entries.re.dtype != object}
-        if self.precision is not None:
-            if len(floats) == len(given):
-                reduced = self._reduce(floats)
-                if self.form == "matrices" or np.isfinite(reduced.H).all():
-                    return reduced
+        all_floats = len(floats) == len(given)
+        if self.precision is not None and all_floats:
+            reduced = self._reduce(floats)
+            if self.form == "matrices" or np.isfinite(reduced.H).all():
+                return reduced
         elif sum(given[key].re.size for key in floats) > _LARGE:
             own = {key for key in HAMILTONIAN_KEYS if key in given}
             if own and own <= floats and _sums_are_exact([given[key] for key in own]):
                 return self._reduce(own)
-            if len(floats) == len(given):
-                # Refuse plainly bad data at once, before exact numbers are made of it.
+            if all_floats:
                 reduced = self._reduce(floats)
+                if self.form == "quadrature" and _products_are_exact(given):
+                    return reduced
+                # Refuse plainly bad data at once, before exact numbers are made of it.
                 if all(np.isfinite(x.left - x.right).all() for x in reduced.conditions):
                     check_conditions(reduced, given, _PLAIN_DEFECT_BITS)
         return self._reduce(set())
@@ -149,6 +151,16 @@ def _sums_are_exact(terms: list[Entries]) -> bool:
         if not (((x == y) | ((x % 1 == 0) & (y % 1 == 0))) & (x + y < 2**53)).all():
             return False
     return True
+
+
+def _products_are_exact(given: Mapping[str, Entries]) -> bool:
+    """Whether A, B, C and D are such short binary fractions that C♯C and A + ½C♯C are floats."""
+    return all(
+        im is None
+        and np.abs(re).max(initial=0) <= (2**22 if key == "A" else 2**10)
+        and not (re[re != 0] * 2**8 % 1).any()
+        for key, (re, im) in given.items()
+    )
 
 
 def log_allowance(precision: int | None, modes: int) -> float | None:

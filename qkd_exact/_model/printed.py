@@ -58,7 +58,8 @@ def _longest_float(array: Array) -> int:
 
 
 def _digits(text: str) -> int:
-    match = _PRINTED.fullmatch(text) if len(text) < 100 else None
-    if not match or text.lstrip("-").isdigit():
+    if "/" in text or len(text) > 100 or text.lstrip("-").isdigit():
+        return 0
+    if not (match := _PRINTED.fullmatch(text)):
         return 0
     return max(significant_digits(part) for part in match.groups("0"))

@@ -111,3 +111,19 @@ def test_large_arrays_of_short_floats_are_exact(squeezing):
     assert system.to_numpy().H[0, 1] == {None: 0.1, 0.1: 0.2, 0.2: 0.3}[squeezing]
     with pytest.raises(qk.InputError, match="not Hermitian"):
         qk.System.from_doubled_up(0.1 * hops + 1e-300 * np.eye(120, k=5), plus)
+
+
+@pytest.mark.parametrize(("coupling", "damping"), [(0.5, 0.125), (0.1, 0.005)])
+def test_large_state_space_of_short_floats_is_judged_exactly(coupling, damping):
+    H, port = np.kron(np.eye(2), np.eye(60, k=1) + np.eye(60, k=-1)), np.eye(120)[[0, 60]]
+    A = symplectic(60) @ H - damping * port.T @ port
+    system = qk.System.from_state_space(A, -coupling * port.T, coupling * port)
+    assert np.array_equal(system.to_numpy().H, H) and not system.rounded
+    A[5, 9] = 1e-30
+    with pytest.raises(qk.InputError, match="not physically realizable"):
+        qk.System.from_state_space(A, -coupling * port.T, coupling * port)
+
+
+def test_a_large_rounded_h_beside_a_coupling_in_text():
+    system = qk.System.from_matrices(np.pi * np.eye(120), Lambda=["sqrt(2)"] + [0] * 119)
+    assert system.to_dict()["H"][7][7] == np.pi and system.to_dict()["C"][0][0] == 2
