@@ -1,7 +1,5 @@
 """What the benchmarks compare with: the paper in plain mpmath and plain numpy, and SLICOT."""
 
-from typing import Any
-
 import mpmath
 import numpy as np
 import scipy.linalg
@@ -47,7 +45,7 @@ def paper_in_numpy(H: np.ndarray, C: np.ndarray) -> tuple[np.ndarray, ...]:
     return T, T.T @ (J @ H + B @ C / 2) @ T, T.T @ B, C @ T
 
 
-def paper_in_mpmath(H: Any, C: Any) -> Any:
+def paper_in_mpmath(H: mpmath.matrix, C: mpmath.matrix) -> mpmath.matrix:
     """T at mpmath's current precision: `expm` of the doubled matrix, `svd_r` and `eigsy`."""
     size = H.rows
     J = mpmath.matrix(symplectic_form(size // 2).tolist())
@@ -59,7 +57,7 @@ def paper_in_mpmath(H: Any, C: Any) -> Any:
     U, values, _ = mpmath.svd_r(E[size:, size:].T * E[:size, size:])
     rank = sum(value > values[0] * mpmath.eps * 10**6 for value in values)
 
-    def split(basis: Any) -> tuple[list[Any], list[Any]]:
+    def split(basis: mpmath.matrix) -> tuple[list[mpmath.matrix], list[mpmath.matrix]]:
         """The eigenvectors of KᵀK with the eigenvalues 0 and 1."""
         K = basis.T * J * basis
         squares, vectors = mpmath.eigsy(K.T * K)
@@ -67,7 +65,7 @@ def paper_in_mpmath(H: Any, C: Any) -> Any:
         chosen = [(squares[k] > 0.5, vectors[:, k]) for k in range(basis.cols)]
         return [v for one, v in chosen if not one], [v for one, v in chosen if one]
 
-    def pairs(vectors: list[Any]) -> list[Any]:
+    def pairs(vectors: list[mpmath.matrix]) -> list[mpmath.matrix]:
         firsts, seconds = [], []
         for _ in range(len(vectors) // 2):
             v = max(vectors, key=mpmath.norm)
