@@ -18,6 +18,28 @@ _LATEX = {character: "\\" + character for character in "#$%&_{}"} | {
     "…": r"\dots{}",
     "†": r"\dag{}",
 }
+_LATEX |= {
+    character: f"${command}$"
+    for character, command in zip(
+        "√·×−±≈≤≥²′ħℏ‖",
+        [
+            r"\surd",
+            r"\cdot",
+            r"\times",
+            r"-",
+            r"\pm",
+            r"\approx",
+            r"\le",
+            r"\ge",
+            r"{}^2",
+            r"{}'",
+            r"\hbar",
+            r"\hbar",
+            r"\|",
+        ],
+        strict=True,
+    )
+}
 _GREEK_CAPITALS = {
     "gamma",
     "delta",

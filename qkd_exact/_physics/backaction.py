@@ -1,26 +1,24 @@
-"""Which transfers from an input quadrature to an output quadrature vanish identically."""
+"""Which transfers vanish identically, and the homodyne angles that evade back-action."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from flint import arb
 
-from .._base.layout import Array, sharp, times_j
-from .._base.numbers import entries_of, mapped, to_ball
-from .._base.precision import bits_for, working_bits
-from .._exact.field import Field
-from .._exact.structure import has_formulas
-from .._float64.dynamics import in_range
-from .._model.forms import drift_and_input
-from .._model.system import System, data_of, frame_of
-from .._scalars.matrices import to_balls
-from .._solvers.literal import data_height
-from .._solvers.solution import Solution
+from .._base.layout import Array
+from .._base.numbers import Number
+from .._base.precision import working_bits
+from .._base.public import record
+from .._scalars.reals import Real, ball
+from .accuracy import public_number
+from .response import Response
 
-# Products of square roots that an exact Markov parameter may hold.
-_MOST_ROOTS = 64
-_SAMPLES = 12
+Coefficient: TypeAlias = "Real | arb"
+Row: TypeAlias = tuple[Coefficient, ...]
+Angles: TypeAlias = tuple[arb, ...] | Literal["all"]
 
 
+@record
 class Transfer(NamedTuple):
     """Quadratures are "q" or "p", and channels count from 1. `proved` marks exact arithmetic."""
 
@@ -32,81 +30,155 @@ class Transfer(NamedTuple):
     proved: bool
 
 
-def transfers(result: Solution) -> tuple[Transfer, ...]:
-    system, channels = result.system, result.system.channels
-    tolerant = result.status == "nearby" and (system.rounded or result.digits is not None)
-    if tolerant and in_range(data_of(system)):
-        zero, proved = _zero_within(system, float(to_ball(result.tolerance))), False
-    else:
-        # The Markov parameters up to the order of a minimal realization decide all others.
-        order = 2 * (system.modes if result.status == "nearby" else result.dimensions.co)
-        zero, proved = _zero_exactly(system, order)
+@record
+class Evasion(NamedTuple):
+    """The θ in [0, π) at which q_out·cos θ + p_out·sin θ gets nothing from the conjugate input.
+
+    `blind_angles` are those of them that do not show the signal, and `carries_signal` says
+    whether any other is left. Both are None without a signal. `proved` marks exact arithmetic.
+    """
+
+    angles: tuple[Number, ...] | Literal["all"]
+    carries_signal: bool | None
+    blind_angles: tuple[Number, ...] | Literal["all"] | None
+    channel: int
+    proved: bool
+
+
+class Homodyne(NamedTuple):
+    """`angles` and `blind_angles` of `Evasion`, as balls."""
+
+    angles: Angles
+    blind: Angles | None
+
+    @property
+    def carries_signal(self) -> bool | None:
+        if self.blind is None:
+            return None
+        return self.blind != "all" and (self.angles == "all" or len(self.blind) < len(self.angles))
+
+
+def transfers(response: Response) -> tuple[Transfer, ...]:
+    channels = response.view.data.channels
+    zero = response.vanishing(np.ones((2 * channels,) * 2, dtype=bool)).T.tolist()
+    ports = [(letter, k + 1) for letter in "qp" for k in range(channels)]
     return tuple(
-        Transfer(
-            "qp"[i // channels],
-            i % channels + 1,
-            "qp"[o // channels],
-            o % channels + 1,
-            bool(zero[o, i]),
-            proved,
-        )
-        for i in range(2 * channels)
-        for o in range(2 * channels)
+        Transfer(*source, *target, vanishes, response.proved)
+        for source, row in zip(ports, zero, strict=True)
+        for target, vanishes in zip(ports, row, strict=True)
     )
 
 
-def _zero_exactly(system: System, order: int) -> tuple[Array, bool]:
-    """Where D and every C A^k B are zero, and whether exact arithmetic said so."""
-    H, C, D = data_of(system).exact
-    zero = ~D.astype(bool)
-    if not has_formulas(H, C, D):
-        field = Field([H, C, D])
-        F, adjoint, output, through = map(field.matrix, (times_j(H), sharp(C), C, D))
-        state = adjoint @ through
-        for _ in range(order):
-            seen = output @ state
-            zero &= ~seen.entries().astype(bool)
-            if not zero.any() or len(state.parts) > _MOST_ROOTS:
-                break
-            state = F @ state + (adjoint @ seen).each(lambda part: part / -2)
-        if not zero.any() or len(state.parts) <= _MOST_ROOTS:
-            return zero, True
-    with working_bits(bits_for(100) + (order + 4) * (2 * data_height(system) + 16)):
-        F, adjoint, output, through = map(to_balls, (times_j(H), sharp(C), C, D))
-        state = adjoint * through
-        for _ in range(order):
-            seen = output * state
-            zero &= mapped(lambda x: x.contains(0), entries_of(seen)).astype(bool)
-            if not zero.any():
-                break
-            state = F * state - adjoint * seen / 2
-    return zero, False
+def evasion(response: Response, channel: int) -> Evasion:
+    found, result = homodyne(response, channel), response.view.result
+
+    def public(angles: Angles) -> tuple[Number, ...] | Literal["all"]:
+        return "all" if angles == "all" else tuple(public_number(result, x) for x in angles)
+
+    blind = None if found.blind is None else public(found.blind)
+    return Evasion(public(found.angles), found.carries_signal, blind, channel, response.proved)
 
 
-def _zero_within(system: System, tolerance: float) -> Array:
-    """Where the transfer function beside each resonance is within what the tolerance explains."""
-    H, C, D = data_of(system).floats
-    units, level = frame_of(system).units, 10 * max(tolerance, 2.0**-50 * system.modes)
-    H, C = np.ldexp(H, units + units[:, None]), np.ldexp(C, units)
-    fastest = max(np.abs(H).max(initial=0), np.abs(C).max(initial=0) ** 2) or 1
-    C = C / np.sqrt(fastest)
-    A, B = drift_and_input(H / fastest, C, D)
-    zero: Array = np.abs(D) <= level
-    rate, gain = np.linalg.norm(A), np.linalg.norm(C)
-    if not gain:
-        return zero
-    poles = np.sort_complex(np.linalg.eigvals(A))
-    poles = poles[:: -(-len(poles) // _SAMPLES)]
-    widths = np.maximum(np.abs(poles.real), 1e-6 * (rate + gain**2))
-    speed = rate + gain**2
-    for point in [*(poles + widths * (2.3 + 0.7j)), speed * (1.1 + 0.4j)]:
-        shifted = point * np.eye(len(A)) - A
-        nearest = np.linalg.svd(shifted, compute_uv=False)[-1]
-        if nearest < 100 * level * speed:
-            continue  # The tolerance could put a pole here.
-        left, right = np.linalg.solve(shifted.T, C.T), np.linalg.solve(shifted, B)
-        outputs, inputs = np.linalg.norm(left, axis=0)[:, None], np.linalg.norm(right, axis=0)
-        first_order = 1 + speed * outputs * inputs + gain * (outputs + inputs)
-        second_order = (gain + speed * outputs) * (gain + speed * inputs) / nearest
-        zero &= np.abs(D + C @ right) <= level * (first_order + level * second_order)
-    return zero
+def homodyne(response: Response, channel: int) -> Homodyne:
+    """With c = cos θ and s = sin θ, the back-action is c²·G_qp + cs·(G_pp − G_qq) − s²·G_pq."""
+    channels = response.view.data.channels
+    ports = [channel - 1, channels + channel - 1]
+    if response.view.passive:
+        # Then G_pp = G_qq and G_pq = −G_qp, and no angle is special.
+        roots = None if response.unmixed[channel - 1] else []
+    else:
+        roots = _common_roots(response, ports)
+    with working_bits(response.bits):
+        angles: Angles = "all" if roots is None else _angles(roots)
+    if not len(response.forces):
+        return Homodyne(angles, None)
+    if not angles:
+        return Homodyne(angles, ())
+    shown = [x.part(ports, [2 * channels])[:, 0] for x in response.samples()]
+    with working_bits(response.bits):
+        rows = _nonzero_rows(response, shown)
+        if not rows:
+            return Homodyne(angles, angles)
+        q, p = max(rows, key=_clarity)
+        blind = all(_is_zero(q * other[1] - p * other[0]) for other in rows)
+        if blind and roots is not None:
+            forms = _nonzero_rows(
+                response, [_form(x.part(ports, ports)) for x in response.samples()]
+            )
+            blind = all(_is_zero(a * p * p - b * p * q + c * q * q) for a, b, c in forms)
+        return Homodyne(angles, _angles([(-p, q)] if blind else []))
+
+
+def _form(G: Array) -> Row:
+    (qq, qp), (pq, pp) = G.tolist()
+    return qp, pp - qq, -pq
+
+
+def _common_roots(response: Response, ports: list[int]) -> list[Row] | None:
+    """The directions (c, s) at which the form of every sample vanishes; None for all."""
+    forms: list[Row] = []
+    for count, sample in enumerate(response.samples(), 1):
+        with working_bits(response.bits):
+            forms.append(_form(sample.part(ports, ports)))
+            if not count & (count - 1) and _roots(_nonzero_rows(response, forms)) == []:
+                return []
+    with working_bits(response.bits):
+        return _roots(_nonzero_rows(response, forms))
+
+
+def _nonzero_rows(response: Response, rows: list[Row] | list[Array]) -> list[Row]:
+    """All exact, or else all balls."""
+    kept = [tuple(row) for row in rows if not all(map(_is_zero, row))]
+    return kept if response.proved else [tuple(map(_ball, row)) for row in kept]
+
+
+def _roots(forms: list[Row]) -> list[Row] | None:
+    if not forms:
+        return None
+    a, b, c = max(forms, key=_clarity)
+    normals = [(b * z - c * y, c * x - a * z, a * y - b * x) for x, y, z in forms]
+    if normals := [normal for normal in normals if not all(map(_is_zero, normal))]:
+        # Two different forms share one root at most, and (c², cs, s²) is normal to both.
+        cc, cs, ss = max(normals, key=_clarity)
+        shared = all(_is_zero(x * cc + y * cs + z * ss) for x, y, z in forms)
+        return [_longer((cc, cs), (cs, ss))] if shared and _is_zero(cs * cs - cc * ss) else []
+    discriminant = b * b - a * c * 4
+    if _is_zero(discriminant):
+        return [_longer((-b, a * 2), (c * 2, -b))]
+    if _ball(discriminant) < 0:
+        return []
+    root = _ball(discriminant).sqrt()
+    far = -(_ball(b) + (-root if _ball(b) < 0 else root)) / 2
+    return [(far, _ball(a)), (_ball(c), far)]
+
+
+def _angles(directions: list[Row]) -> tuple[arb, ...]:
+    def angle(cosine: Coefficient, sine: Coefficient) -> arb:
+        c, s = _ball(cosine), _ball(sine)
+        if _is_zero(sine):
+            return arb(0)
+        if _is_zero(cosine):
+            return arb.pi() / 2
+        return (s / c).atan() + (0 if (s / c).mid() > 0 else arb.pi())
+
+    return tuple(sorted((angle(*direction) for direction in directions), key=arb.mid))
+
+
+def _ball(value: Coefficient) -> arb:
+    return value if isinstance(value, arb) else ball(value)
+
+
+def _is_zero(value: Coefficient) -> bool:
+    return bool(value.contains(0)) if isinstance(value, arb) else not value
+
+
+def _longer(*directions: Row) -> Row:
+    return max(directions, key=lambda row: max(abs(_ball(x).mid()) for x in row))
+
+
+def _clarity(row: Row) -> arb:
+    """How far a row of balls stands out of its errors. Exact rows are all alike."""
+    if not isinstance(row[0], arb):
+        return arb(0)
+    size, error = (max(abs(part(x)) for x in row) for part in (arb.mid, arb.rad))
+    return (-error / size).mid()

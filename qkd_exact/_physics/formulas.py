@@ -10,14 +10,17 @@ from flint import arb, fmpz
 
 from .._base.numbers import estimate, log2_magnitude, short_text
 from .._base.precision import digits_for
+from .._base.public import record
 
 _DECIMAL_DIGITS = 10
 # A formula that must fit a line keeps this many terms and digits.
 _LINE_WIDTH, _BRIEF_TERMS, _BRIEF_DIGITS = 68, 3, 5
+_FRACTION_WIDTH = 50
 _LARGEST_DENOMINATOR = 10**6
 _LARGEST_SQUARE = 10**12
 
 
+@record
 class Math(NamedTuple):
     text: str
     latex: str
@@ -30,10 +33,14 @@ class Math(NamedTuple):
 
 
 class Term(NamedTuple):
-    """The ball's radius is the accuracy of the coefficient. An empty symbol makes it a number."""
+    """The ball's radius is the accuracy of the coefficient. An empty symbol makes it a number.
+
+    The symbol's natural size is 2^unit, which decides what the largest terms are.
+    """
 
     coefficient: arb
     symbol: Math
+    unit: int = 0
 
 
 NUMBER = Math("", "")
@@ -66,6 +73,9 @@ def _over(numerator: Math, square: int, several: bool) -> Math:
     root = _root(square)
     top = f"({numerator.text})" if several else numerator.text
     bottom = f"({root.text})" if "·" in root.text else root.text
+    if len(numerator.text) > _FRACTION_WIDTH:
+        # LaTeX cannot break a line inside a fraction.
+        return Math(f"{top}/{bottom}", rf"\frac{{1}}{{{root.latex}}}({numerator.latex})")
     return Math(f"{top}/{bottom}", rf"\frac{{{numerator.latex}}}{{{root.latex}}}")
 
 
@@ -83,10 +93,11 @@ def decimal(ball: arb, digits: int = _DECIMAL_DIGITS) -> Math:
     return Math(text, re.sub(r"e(-?\d+)", r" \\times 10^{\1}", text))
 
 
-def _magnitude(ball: arb, square: Fraction | None, digits: int) -> Math:
+def _unsigned(term: Term, square: Fraction | None, digits: int) -> Math:
+    ball = term.coefficient
     if square is None:
-        return decimal(ball if ball > 0 else -ball, digits)
-    return _over(_root(square.numerator), square.denominator, False)
+        return _times(decimal(ball if ball > 0 else -ball, digits), term.symbol)
+    return _over(_times(_root(square.numerator), term.symbol), square.denominator, False)
 
 
 def _times(factor: Math, symbol: Math) -> Math:
@@ -103,24 +114,37 @@ def _sum(parts: Sequence[tuple[bool, Math]]) -> Math:
     return Math(joined(0), joined(1))
 
 
-def combination(terms: Sequence[Term], brief: bool = False) -> Math:
-    """Σ coefficient·symbol. With `brief`, a long sum is cut to its largest terms.
+def combination(terms: Sequence[Term], brief: bool = False, most: int | None = None) -> Math:
+    """Σ coefficient·symbol. A sum is cut to its largest terms: to `most`, or to a `brief` line.
 
     A term that is left out, because it is below its own accuracy or for room, is still mentioned.
     """
     present = [term for term in terms if term.coefficient.mid() != 0]
     faint = [term for term in present if term.coefficient.contains(0)]
     shown = [term for term in present if not term.coefficient.contains(0)]
-    whole = _spelt(shown[: _LINE_WIDTH if brief else None], _DECIMAL_DIGITS)
-    if brief and len(whole.text) > _LINE_WIDTH and len(shown) > _BRIEF_TERMS:
-        order = sorted(range(len(shown)), key=lambda k: -log2_magnitude(shown[k].coefficient))
-        head = _spelt([shown[k] for k in sorted(order[:_BRIEF_TERMS])], _BRIEF_DIGITS)
-        rest = f"{len(present) - _BRIEF_TERMS} more"
-        return Math(f"{head.text} + … ({rest})", rf"{head.latex} + \dots\ (\text{{{rest}}})")
-    if not faint:
+    if most is not None and len(shown) > most:
+        return _cut(shown, most, _DECIMAL_DIGITS)
+    whole = _spelt(shown[: _LINE_WIDTH // 4 if brief else None], _DECIMAL_DIGITS)
+    if faint:
+        largest = max(abs(x.coefficient.mid()) for x in faint)
+        size = decimal(arb(short_text(estimate(largest), 1)))
+        whole = Math(f"{whole.text} + O({size.text})", f"{whole.latex} + O({size.latex})")
+    if not brief or len(whole.text) <= _LINE_WIDTH or len(shown) <= _BRIEF_TERMS:
         return whole
-    size = decimal(arb(short_text(estimate(max(abs(x.coefficient.mid()) for x in faint)), 1)))
-    return Math(f"{whole.text} + O({size.text})", f"{whole.latex} + O({size.latex})")
+    cuts = [_cut(shown, count, _BRIEF_DIGITS) for count in range(_BRIEF_TERMS, 0, -1)]
+    return next((cut for cut in cuts if len(cut.text) <= _LINE_WIDTH), cuts[-1])
+
+
+def _cut(terms: Sequence[Term], count: int, digits: int) -> Math:
+    sizes = [round(log2_magnitude(x.coefficient) + x.unit, 6) for x in terms]
+    order = sorted(range(len(terms)), key=lambda k: -sizes[k])
+    head = _spelt([terms[k] for k in sorted(order[:count])], digits)
+    rest = f"{len(terms) - count} more"
+    return Math(f"{head.text} + … ({rest})", rf"{head.latex} + \dots\ (\text{{{rest}}})")
+
+
+def number(ball: arb) -> Math:
+    return combination([Term(ball, NUMBER)])
 
 
 def _spelt(terms: Sequence[Term], digits: int) -> Math:
@@ -130,11 +154,10 @@ def _spelt(terms: Sequence[Term], digits: int) -> Math:
     squares = [rational_square(term.coefficient) for term in terms]
     known = [square for square in squares if square is not None]
     common = math.lcm(*(square.denominator for square in known))
-    if len(known) < len(terms) or common * max(known) > _LARGEST_SQUARE:
-        parts = [
-            _times(_magnitude(x.coefficient, s, digits), x.symbol)
-            for x, s in zip(terms, squares, strict=True)
-        ]
+    # A term with no denominator of its own reads better outside a fraction.
+    mixed = common > 1 and any(square.denominator == 1 for square in known)
+    if len(known) < len(terms) or mixed or common * max(known) > _LARGEST_SQUARE:
+        parts = [_unsigned(x, s, digits) for x, s in zip(terms, squares, strict=True)]
         return _sum(list(zip(signs, parts, strict=True)))
     parts = [_times(_root(int(s * common)), x.symbol) for x, s in zip(terms, known, strict=True)]
     if all(signs) and common > 1:

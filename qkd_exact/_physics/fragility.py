@@ -5,25 +5,28 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
-from .._base.layout import UNOBSERVABLE, Array, block_columns
-from .._base.numbers import Number, ball_matrix, entries_of, estimate, log2_magnitude, short_text
+from .._base.layout import Array, times_j
+from .._base.numbers import Number, estimate, log2_magnitude, short_text
 from .._base.precision import bits_for, working_bits
-from .._float64.dynamics import balanced_dynamics, in_range
+from .._base.public import record
+from .._float64.dynamics import in_range, norm
 from .._float64.modes import least_visible_mode
-from .._float64.orthonormal import complement
-from .._model.system import frame_of
-from .._numerics.cholesky import orthonormalized
-from .._numerics.dense import frobenius, shifted
+from .._numerics.dense import frobenius, identity
+from .._numerics.dense import times_j as turned
 from .._numerics.dynamics import balanced_pair
 from .._numerics.modes import modes_by_visibility
-from .._solvers.solution import Solution
+from .algebra import lengths
+from .view import View
 
 # Below this, a float64 estimate is rounding noise.
 _FLOAT_FLOOR = 1e-13
 # Bits times modes³ that a multiple-precision estimate may cost: a few seconds.
 _FINE_BUDGET = 2 * 10**7
+# A passive estimate combines so many neighbours in frequency, around so many starting points.
+_NEIGHBOURS, _STARTS = 24, 4
 
 
+@record
 class Fragility(NamedTuple):
     """A relative change of H and C by about `distance` hides the mode e^(eigenvalue·t)·vector.
 
@@ -40,41 +43,92 @@ class Fragility(NamedTuple):
         return f"{'about' if self.resolved else 'less than'} {short_text(self.distance, 1)}"
 
 
-def estimate_fragility(result: Solution) -> Fragility | None:
-    balanced, found = frame_of(result.system), None
-    if result.dimensions.df == balanced.data.modes:
+def estimate_fragility(view: View) -> Fragility | None:
+    result, view = view.result, view.floats
+    if result.dimensions.df == view.data.modes:
         return None
-    U = complement(_balanced_hidden(result))
-    if in_range(balanced.data):
-        dynamics = balanced_dynamics(balanced, float(result.tolerance or 0) * result.system.rounded)
-        mode = least_visible_mode(U.T @ dynamics.F @ U, dynamics.C @ U)
-        resolved = mode.distance > _FLOAT_FLOOR
-        distance = mode.distance if resolved else _FLOAT_FLOOR
-        found = Fragility(distance, mode.eigenvalue * dynamics.rate, U @ mode.vector, resolved)
+    found = _float_estimate(view) if in_range(view.data) else None
     bits = 4 * bits_for(result.working_digits or 0)
-    if (found and found.resolved) or not 0 < bits * balanced.data.modes**3 <= _FINE_BUDGET:
+    if (found and found.resolved) or not 0 < bits * view.data.modes**3 <= _FINE_BUDGET:
         return found
-    return _fine_estimate(result, U, bits)
+    return _fine_estimate(view, bits)
 
 
-def _balanced_hidden(result: Solution) -> Array:
-    """A well-conditioned float64 basis of N in balanced units."""
-    hidden = result.stored.numbers("T")[:, block_columns(result.dimensions, UNOBSERVABLE)]
-    units = frame_of(result.system).units[:, None]
-    if result.digits is None:
-        return np.asarray(np.ldexp(hidden, -units))
-    with working_bits(2 * result.stored.bits + 8 * int(units.max())):
-        basis = orthonormalized(shifted(ball_matrix(hidden), -units).mid())
-    return entries_of(basis).astype(float)
+def _observable(view: View) -> Array:
+    """An orthonormal basis of the complement of N."""
+    if view.plain:
+        return np.hstack((view.hidden[0], view.visible))
+    hidden = times_j(np.hstack(view.hidden))
+    return np.linalg.qr(hidden, mode="complete")[0][:, hidden.shape[1] :]
 
 
-def _fine_estimate(result: Solution, U: Array, bits: int) -> Fragility:
+def _unit_channels(view: View) -> Array:
+    """Each channel over its own norm. One that is only noise stays as small as it is."""
+    C = view.C.entries
+    sizes = np.hypot(*np.split(lengths(C.T), 2))
+    sizes[sizes <= view.level * view.result.system.rounded * norm(C)] = norm(C) or 1
+    return np.asarray(C / np.tile(sizes, 2)[:, None])
+
+
+def _float_estimate(view: View) -> Fragility:
+    (H, exponent), C, U = view.H, _unit_channels(view), _observable(view)
+    carrier = float(view.frame.carrier) if view.frame.carrier else 0.0
+    size = view.rest_of_hamiltonian
+    H = (H - np.ldexp(carrier, -exponent) * np.eye(len(H))) / size
+    if view.passive and view.plain and not view.result.dimensions.qnd:
+        distance, value, vector = _passive_mode(H, C, U)
+    else:
+        distance, value, vector = least_visible_mode(U.T @ times_j(H) @ U, C @ U)
+        vector = U @ vector
+    value = value * float(np.ldexp(size, exponent)) + carrier * _turning(vector)
+    resolved = distance > _FLOAT_FLOOR
+    return Fragility(distance if resolved else _FLOAT_FLOOR, value, vector, resolved)
+
+
+def _turning(vector: Array) -> complex:
+    """The eigenvalue ±i of J that a passive system's eigenvector has."""
+    return 1j if (vector.conj() @ times_j(vector)).imag > 0 else -1j
+
+
+def _passive_mode(H: Array, C: Array, U: Array) -> tuple[float, complex, Array]:
+    """In the eigenbasis of the Hermitian Ω, only modes close in frequency combine."""
+
+    def halved(matrix: Array) -> Array:
+        top, bottom = np.split(matrix[:, : matrix.shape[1] // 2], 2)
+        return np.asarray(top + 1j * bottom if np.abs(bottom).max(initial=0) > 1e-15 else top)
+
+    basis = halved(U)
+    frequencies, modes = np.linalg.eigh(basis.conj().T @ (halved(H) @ basis))
+    seen = halved(C) @ basis @ modes
+    # Any m + 1 modes have a combination that m channels miss.
+    width = min(len(seen), _NEIGHBOURS - 1, len(frequencies) - 1)
+    spans = frequencies[width:] - frequencies[: len(frequencies) - width]
+    starts = [*np.argsort(lengths(seen))[:_STARTS], *(np.argsort(spans)[:_STARTS] + width // 2)]
+    candidates = []
+    for start in starts:
+        near = np.argsort(np.abs(frequencies - frequencies[start]))[:_NEIGHBOURS]
+        value = frequencies[start]
+        for _ in range(3):
+            pencil = np.vstack((np.diag(frequencies[near] - value), seen[:, near]))
+            _, singular, right = np.linalg.svd(pencil, full_matrices=False)
+            value = np.square(np.abs(right[-1])) @ frequencies[near]
+        candidates.append((float(singular[-1]), value, near, right[-1].conj()))
+    distance, value, near, mixture = min(candidates, key=lambda x: x[0])
+    amplitudes = basis @ (modes[:, near] @ mixture)
+    return distance, complex(-1j * value), np.concatenate((amplitudes, -1j * amplitudes)) / 2**0.5
+
+
+def _fine_estimate(view: View, bits: int) -> Fragility:
     """From the least visible eigenvector after the hidden ones."""
+    U = _observable(view)
     with working_bits(bits):
-        F, C = balanced_pair(frame_of(result.system))
+        F, C = balanced_pair(view.frame)
+        carrier = arb(view.frame.carrier)
+        F = F - turned(identity(len(U))) * carrier
         rate = frobenius(F) if frobenius(F) > 0 else arb(1)
-        mode = modes_by_visibility(F / rate, C)[len(U) - U.shape[1]]
+        mode = modes_by_visibility((F / rate).mid(), C)[len(U) - U.shape[1]]
         vector = U @ (U.T @ (mode.plane.astype(float) @ [1, 1j]))
         resolved = log2_magnitude(mode.visibility) > 20 - bits / 4
         distance = estimate(mode.visibility if resolved else arb((1, 20 - bits // 4)))
-        return Fragility(distance, complex(mode.eigenvalue * rate), vector, resolved)
+        value = complex(mode.eigenvalue * rate) + float(carrier) * _turning(vector)
+        return Fragility(distance, value, vector, resolved)

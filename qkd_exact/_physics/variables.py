@@ -1,23 +1,31 @@
-"""The new variables, which are the rows of T⁻¹, in the user's mode names."""
+"""The new variables and the normal modes as formulas in the user's own names."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb
+from flint import acb, arb
 
-from .._base import limits
-from .._base.layout import Array, block_slices, sharp_bar
-from .._base.numbers import mapped
-from .._base.precision import digits_for
-from .._base.text import latex_text
-from .._notation.hamiltonian import quadrature_name
-from .._solvers.literal import data_height
-from .._solvers.precise import solve
+from .._base.layout import Array, block_slices
+from .._base.numbers import log2_magnitude, mapped, times_powers
+from .._base.public import record
+from .._model.system import System, frame_of, vocabulary_of
+from .._notation.vocabulary import latex_name
 from .._solvers.solution import Solution
-from .accuracy import meaningful, result_precision
+from .accuracy import Entries, data_digits, result_precision, with_digits
+from .algebra import imaginary_part, in_units, real_part
+from .dark import Mode
 from .formulas import Math, Term, combination
+from .spectrum import to_quadratures
+from .view import View
+
+# Coefficients of q and p this many bits apart would cancel in the printed digits of a and a†.
+_LOPSIDED_BITS = 10
+# However close two frequencies are, a formula keeps the terms above this.
+_LARGEST_BLUR = 1e-3
 
 
+@record
 class Variables(NamedTuple):
     """Formulas with `.text` and `.latex`. `conjugate[k]` belongs to `qnd[k]`.
 
@@ -30,64 +38,110 @@ class Variables(NamedTuple):
     df: tuple[tuple[Math, ...], ...]
 
 
-def _symbol(letter: str, mode: str, dagger: bool = False, imaginary: bool = False) -> Math:
-    subscript = mode if mode.isdigit() else rf"\text{{{latex_text(mode)}}}"
+def site_names(system: System) -> list[str]:
+    """What the user calls each mode."""
+    vocabulary = vocabulary_of(system)
+    return [
+        names.a if label.isdigit() or names.a != f"a_{label}" else label
+        for label, names in zip(vocabulary.labels, vocabulary.operators, strict=True)
+    ]
+
+
+def _symbol(name: str, dagger: bool = False, imaginary: bool = False) -> Math:
     return Math(
-        "i·" * imaginary + quadrature_name(letter, mode) + "†" * dagger,
-        r"i\," * imaginary + f"{letter}_{{{subscript}}}" + r"^\dagger" * dagger,
+        "i·" * imaginary + name + "†" * dagger,
+        r"i\," * imaginary + latex_name(name) + r"^\dagger" * dagger,
     )
 
 
 class Speller:
     """Formulas on demand, because a report shows few of a large system's variables."""
 
-    def __init__(self, result: Solution, ladder: bool, brief: bool = False) -> None:
-        if ladder and result.status != "nearby":
-            # A tiny coefficient of a† is a difference between large ones of q and p.
-            needed = min(10 + digits_for(2 * data_height(result.system)), limits.DIGITS)
-            if needed > result.stored.digits:
-                result = solve(result.system, needed, tolerance=0)
-        self.result, self.ladder, self.brief = result, ladder, brief
-        with result_precision(result):
-            self.rows = sharp_bar(result.dimensions, meaningful(result, "T"))
+    def __init__(
+        self, result: Solution, ladder: bool, brief: bool = False, most: int | None = None
+    ) -> None:
+        self.result, self.ladder, self.brief, self.most = result, ladder, brief, most
         self.at = block_slices(result.dimensions)
+        self.names = vocabulary_of(result.system).operators
+
+    @cached_property
+    def entries(self) -> Entries:
+        if not self.ladder or self.result.status == "nearby":
+            return Entries(self.result)
+        # A tiny coefficient of a† is a difference between large ones of q and p.
+        return Entries(with_digits(self.result, 10 + 2 * data_digits(self.result.system)))
 
     def variable(self, block: str, index: int) -> Math:
-        row = self.rows[self.at[block]][index]
-        with result_precision(self.result):
+        with result_precision(self.entries.result):
+            row = self.entries.variable(self.at[block].start + index)
             return self._operator(row, row * 0)
 
-    def mode(self, block: str, index: int) -> tuple[Math, ...]:
-        rows = self.rows[self.at[block]]
-        partner = index + len(rows) // 2
-        if not self.ladder:
-            return self.variable(block, index), self.variable(block, partner)
-        with result_precision(self.result):
-            return (self._operator(rows[index] * arb(2).rsqrt(), rows[partner] * arb(2).rsqrt()),)
+    def pair(self, block: str, index: int) -> tuple[Math, ...]:
+        at = self.at[block]
+        positions = at.start + index, (at.start + at.stop) // 2 + index
+        with result_precision(self.entries.result):
+            return self._pair(*map(self.entries.variable, positions))
+
+    def mode(self, view: View, mode: Mode) -> tuple[Math, ...]:
+        with result_precision(view.result):
+            row = mapped(acb, to_quadratures(mode.ladder)) * arb(2).sqrt()
+            length = float(np.linalg.norm(row.astype(complex)))
+            radius = arb(0, (arb(min(mode.blur, _LARGEST_BLUR)) * length).abs_upper())
+            floor = 2.0**-50 if not view.fine else arb(10) ** -view.result.stored.digits
+            rows = []
+            for part in (real_part(row), imaginary_part(row)):
+                # What the computation itself leaves behind is not worth an O(…).
+                dropped = in_units(part, radius.rad() if view.literal else floor * length) <= 1
+                balls = np.where(dropped, arb(0), mapped(arb.mid, part) + radius)
+                rows.append(times_powers(balls, -view.frame.units))
+            return self._pair(*rows)
+
+    def _pair(self, Q: Array, P: Array) -> tuple[Math, ...]:
+        if self.ladder:
+            return (self._operator(Q * arb(2).rsqrt(), P * arb(2).rsqrt()),)
+        return self._operator(Q, Q * 0), self._operator(P, P * 0)
 
     def _operator(self, real: Array, imaginary: Array) -> Math:
-        names = self.result.system.mode_names
+        units, n = frame_of(self.result.system).units.tolist(), len(self.names)
+        present = mapped(lambda x: x.mid() != 0, np.array([real, imaginary])).astype(bool)
+        present = present.any(axis=0).reshape(2, n)
         if not self.ladder:
-            symbols = [_symbol(letter, name) for letter in "qp" for name in names]
-            return combination(list(map(Term, real, symbols)), self.brief)
-        (uq, up), (vq, vp) = (np.split(x * arb(2).rsqrt(), 2) for x in (real, imaginary))
+            terms = [
+                Term(real[side * n + k], _symbol(self.names[k][1 + side]), units[side * n + k])
+                for side, k in np.argwhere(present).tolist()
+            ]
+        else:
+            terms = [
+                term
+                for k in np.flatnonzero(present.any(axis=0)).tolist()
+                for term in self._ladder_terms(k, units[k], *real[k::n], *imaginary[k::n])
+            ]
+        return combination(terms, self.brief, self.most)
+
+    def _ladder_terms(self, site: int, unit: int, uq: arb, up: arb, vq: arb, vp: arb) -> list[Term]:
+        """(uq + i·vq)·q + (up + i·vp)·p in a and a†, unless the units make that unreadable."""
+        a, q, p = self.names[site]
+        on_q, on_p = (max(map(log2_magnitude, pair)) for pair in ((uq, vq), (up, vp)))
+        if unit and _LOPSIDED_BITS < abs(on_q - on_p) < np.inf:
+            given = (uq, q, False, unit), (vq, q, True, unit), (up, p, False, -unit)
+            return [
+                Term(x, _symbol(name, False, imaginary), size)
+                for x, name, imaginary, size in (*given, (vp, p, True, -unit))
+            ]
         parts = {
             (False, False): uq + vp,
             (False, True): vq - up,
             (True, False): uq - vp,
             (True, True): vq + up,
         }
-        if self.result.status != "nearby":
-            # At these digits, what is left of a cancellation is rounding.
-            parts = {
-                k: mapped(lambda x: arb(0) if x.contains(0) else x, v) for k, v in parts.items()
-            }
-        terms = [
-            Term(x[k], _symbol("a", name, *kind))
-            for k, name in enumerate(names)
+        # What is left of a cancellation is rounding.
+        literal = self.result.status != "nearby"
+        floor = max(abs(x.mid()) for x in (uq, up, vq, vp)) * 2.0**-50
+        return [
+            Term(x * arb(2).rsqrt(), _symbol(a, *kind), unit if on_q > on_p else -unit)
             for kind, x in parts.items()
+            if not (x.contains(0) and (literal or abs(x.mid()) <= floor))
         ]
-        return combination(terms, self.brief)
 
 
 def named_variables(result: Solution, ladder: bool) -> Variables:
@@ -95,6 +149,6 @@ def named_variables(result: Solution, ladder: bool) -> Variables:
     return Variables(
         tuple(speller.variable("qnd", k) for k in range(qnd)),
         tuple(speller.variable("conjugate", k) for k in range(qnd)),
-        tuple(speller.mode("co", k) for k in range(co)),
-        tuple(speller.mode("df", k) for k in range(df)),
+        tuple(speller.pair("co", k) for k in range(co)),
+        tuple(speller.pair("df", k) for k in range(df)),
     )

@@ -1,184 +1,141 @@
 """What a report says, as labelled rows that any format can print."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
 import numpy as np
-from flint import acb, arb
+from flint import arb
 
-from .._base.numbers import short_text
-from .._notation.hamiltonian import quadrature_name
-from .._physics.accuracy import meaningful, result_precision
-from .._physics.backaction import transfers
-from .._physics.formulas import NUMBER, Math, Term, combination, decimal
-from .._physics.fragility import estimate_fragility
-from .._physics.subsystems import drift_block, frequency_balls, qnd_drives_df
-from .._physics.variables import Speller
+from .._base.numbers import short_text, to_ball
+from .._physics.accuracy import result_precision
+from .._physics.formulas import Math, decimal, number
+from .._physics.readout import Readout, reading
+from .._physics.variables import Speller, site_names
+from .._physics.view import LARGE_MODES
 from .._solvers.solution import Solution
+from .equations import transformed_system
+from .fields import evasion_rows, vanishing_rows
+from .modes import ModeRows
+from .rows import MOST_ITEMS, MOST_TERMS, Part, Row, Section, counted, more, row
 
-# A default report fits a screen.
-_VARIABLES, _FREQUENCIES = 2, 3
+# The rows of a default report: a screen of 24 lines, less the title and two blank ones.
+_SCREEN_ROWS = 21
+_BRIEF_ITEMS = 4
 _MEANINGS = {
     "proved": "exact ranks give the dimensions",
-    "numerical": "a clear gap held at doubled precision",
+    "numerical": "ranks certain from below, and confirmed at random points modulo primes",
 }
-
-
-class Row(NamedTuple):
-    label: str
-    parts: tuple[str | Math, ...]
-
-
-def _row(label: str, *parts: str | Math) -> Row:
-    return Row(label, parts)
 
 
 def title(result: Solution) -> str:
     system = result.system
-    size = f"{_counted(system.modes, 'mode')}, {_counted(system.channels, 'channel')}"
+    size = f"{counted(system.modes, 'mode')}, {counted(system.channels, 'channel')}"
     return f"{system.name or 'System'}: {size}; {result.dimensions}"
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def sections(result: Solution, ladder: bool, full: bool) -> list[list[Row]]:
+@reading()
+def sections(readout: Readout, ladder: bool, full: bool, signal: str | None) -> list[Section]:
     """Meaning first, then the evidence."""
-    speller = Speller(result, ladder, not full)
-    most = result.system.modes if full else _VARIABLES
-    meaning = [*_qnd_rows(result, speller, most), *_df_rows(result, speller, most, full)]
-    if not meaning:
-        meaning = [_row("Hidden modes", "none; there is no QND variable or decoherence-free mode")]
-    if full:
-        meaning += _mode_rows(speller, "co", "Controllable and observable mode", most)
-    meaning += [*_backaction_rows(result, full), _transformation_row(result)]
-    return [meaning, list(_evidence_rows(result, full))]
+    result, response = readout.result, readout.response_to(signal)
+    speller = Speller(result, ladder, not full, MOST_TERMS if full else None)
+    rows, (co, df, qnd) = ModeRows(readout, speller), result.dimensions
+    # Losses among the couplings make several channels. With one, the search is rarely worth it.
+    nearly_dark = full or result.system.channels > 1 or (not df and co <= LARGE_MODES)
+
+    def meaning(most: int) -> Section:
+        found: Section = [*rows.qnd(most), *rows.dark(most), *rows.dark_remarks()]
+        if not found:
+            found = [row("Hidden modes", "none; there is no QND variable or decoherence-free mode")]
+        if nearly_dark:
+            found += rows.nearly_dark(most)
+        found += [
+            *rows.stability(),
+            *evasion_rows(response, signal, most if full else min(most, 2)),
+        ]
+        return [*found, *(vanishing_rows(response) if full else ()), _transformation_row(result)]
+
+    evidence: Section = list(_evidence_rows(readout, full))
+    if not full:
+        start = _BRIEF_ITEMS if df + qnd <= _BRIEF_ITEMS else 2
+        return [_fitted(meaning, start, _SCREEN_ROWS - len(evidence)), evidence]
+    basis = _pairs(rows)
+    if ladder and basis:
+        basis.append(row("  where", "each b is ", Math("(Q + i·P)/√2", r"(Q + iP)/\sqrt{2}")))
+    found = meaning(MOST_ITEMS), basis, transformed_system(speller.entries), evidence
+    return [section for section in found if section]
 
 
-def _more(count: int, most: int) -> Iterator[Row]:
-    if count > most:
-        yield _row("  and", f"{count - most} more, which the full report lists")
-
-
-def _qnd_rows(result: Solution, speller: Speller, most: int) -> Iterator[Row]:
-    count = result.dimensions.qnd
-    names = [Math(f"X{k + 1}", f"X_{{{k + 1}}}") for k in range(count)]
-    drift = drift_block(result, "qnd", "qnd") if count else ()
-    for k in range(min(count, most)):
-        yield _row("QND variable" + f" X{k + 1}" * (count > 1), speller.variable("qnd", k))
-        yield _row("  its conjugate", speller.variable("conjugate", k))
-        with result_precision(result):
-            rate = combination(list(map(Term, drift[k], names)), speller.brief)
-        equation = Math(
-            f"d{names[k].text}/dt = {rate.text}", rf"\dot {names[k].latex} = {rate.latex}"
-        )
-        yield _row("  its equation" + ", as X1" * (count == 1), equation)
-    yield from _more(count, most)
-
-
-def _mode_rows(speller: Speller, block: str, label: str, most: int) -> Iterator[Row]:
-    count = getattr(speller.result.dimensions, block)
-    relation = ("≈", r"\approx") if speller.result.status == "nearby" else ("=", "=")
-    for k in range(min(count, most)):
-        name = label + f" {k + 1}" * (count > 1)
-        for letter, x in zip("b" if speller.ladder else "QP", speller.mode(block, k), strict=True):
-            formula = Math(f"{letter} {relation[0]} {x.text}", f"{letter} {relation[1]} {x.latex}")
-            yield _row("  its partner" if letter == "P" else name, formula)
-    yield from _more(count, most)
-
-
-def _frequency(value: acb) -> Math:
-    parts = zip((value.real, value.imag), (NUMBER, Math("i", "i")), strict=True)
-    return combination([Term(*part) for part in parts])
-
-
-def _df_rows(result: Solution, speller: Speller, most: int, full: bool) -> Iterator[Row]:
-    if not result.dimensions.df:
-        return
-    yield from _mode_rows(speller, "df", "Decoherence-free mode", most)
-    values = frequency_balls(result, 12)
-    with result_precision(result):
-        shown = [_frequency(value) for value in values[: None if full else _FREQUENCIES]]
-    parts: list[str | Math] = [x for formula in shown for x in (", ", formula)][1:]
-    parts += [", …"] * (len(shown) < len(values))
-    parts += [" (unstable)"] * any(z.imag.mid() != 0 for z in values)
-    yield _row(f"Decoherence-free frequenc{'y' if len(values) == 1 else 'ies'}", *parts)
-    if result.dimensions.qnd:
-        yield _row("  driven by the QND variables", "yes" if qnd_drives_df(result) else "no")
-
-
-def _backaction_rows(result: Solution, full: bool) -> Iterator[Row]:
-    channels = result.system.channels
-    if not channels:
-        return
-    names = [""] if channels == 1 else [str(k) for k in range(1, channels + 1)]
-    found = transfers(result)
-    vanishing = [
-        f"{x.input}_in{names[x.input_channel - 1]} → {x.output}_out{names[x.output_channel - 1]}"
-        for x in found
-        if x.vanishes and (full or (x.input_channel == x.output_channel and x.input != x.output))
+def _pairs(rows: ModeRows) -> Section:
+    return [
+        *rows.pairs("co", "Controllable and observable pair", MOST_ITEMS),
+        *rows.pairs("df", "Decoherence-free pair", MOST_ITEMS),
     ]
-    if not vanishing:
-        yield _row("Back-action evasion", "none; each channel mixes q and p in both directions")
-        return
-    listed = ", ".join(vanishing if full or len(vanishing) <= 4 else [*vanishing[:4], "…"])
-    how = "identically" if found[0].proved else "numerically"
-    yield _row("Back-action evasion", f"{listed} vanish{'es' * (len(vanishing) == 1)} {how}")
+
+
+@reading()
+def new_variables(readout: Readout) -> Section:
+    """Every variable that the transformed system is written in."""
+    rows = ModeRows(readout, Speller(readout.result, False, False, MOST_TERMS))
+    return [*rows.qnd(MOST_ITEMS), *_pairs(rows)]
+
+
+def _fitted(build: Callable[[int], Section], most: int, room: int) -> Section:
+    """With as many items in each list as there is room for."""
+    while len(section := build(most)) > room and most > 1:
+        most -= 1
+    return section
 
 
 def _transformation_row(result: Solution) -> Row:
     if result.orthogonal:
-        return _row("T", "orthogonal and symplectic")
+        return row("T", "orthogonal and symplectic")
     with result_precision(result):
-        condition = meaningful(result, "condition")[0, 0]
+        digits = 15 if result.digits is None else result.stored.digits - 1
+        error = max(to_ball(result.tolerance or 0.0), (arb(10) ** -digits).mid())
+        condition = result.stored.balls("condition")[0, 0] * arb(1, error)
         r = condition.log() / 2
-        decibels = decimal(20 * r / arb(10).log(), 3) if r > 0 else Math("0", "0")
-        squeezing = [decimal(r, 6), " (", decibels, " dB)"] if r > 0 else ["below the digits"]
-        number = combination([Term(condition, NUMBER)])
-    return _row(
-        "T", "not orthogonal, as none is; condition number ", number, ", squeezing r = ", *squeezing
-    )
+        squeezing: list[Part] = ["below the digits"]
+        if r > 0:
+            squeezing = [decimal(r, 6), " (", decimal(20 * r / arb(10).log(), 3), " dB)"]
+        parts = number(condition), ", squeezing r = ", *squeezing
+    return row("T", "not orthogonal, as none is; condition number ", *parts)
 
 
-def _evidence_rows(result: Solution, full: bool) -> Iterator[Row]:
+def _evidence_rows(readout: Readout, full: bool) -> Iterator[Row]:
+    result = readout.result
     certificate = result.certificate
     if result.status == "nearby":
-        distance = f"within {short_text(result.backward_error)} of the data"
-        yield _row(
-            "Status", f"nearby; a physically realizable system {distance} has this structure"
-        )
-        yield _row("Tolerance", short_text(result.tolerance))
+        distance = f"within {short_text(result.backward_error or 0.0)} of the data"
+        yield row("Status", f"nearby; a physically realizable system {distance} has this structure")
+        yield row("Tolerance", short_text(result.tolerance or 0.0))
     else:
-        yield _row("Status", f"{result.status}; {_MEANINGS[result.status]}")
+        yield row("Status", f"{result.status}; {_MEANINGS[result.status]}")
+    worst = short_text(certificate.worst)
     if certificate.rigorous:
-        yield _row(
-            "Worst bound", f"{short_text(certificate.worst)} (rigorous; {result.digits} digits)"
-        )
+        yield row("Worst bound", f"{worst} (rigorous; {result.digits} digits)")
     else:
-        yield _row("Worst residual", f"{short_text(certificate.worst)} (a float64 estimate)")
-    yield from _fragility_rows(result)
+        yield row("Worst residual", f"{worst} (a float64 estimate)")
+    # Without the Hermitian shortcut, a large estimate costs several decompositions.
+    if full or result.dimensions.co + result.dimensions.qnd <= LARGE_MODES or readout.view.passive:
+        yield from _fragility_rows(readout)
     if full:
-        yield from (_row(f"  {name}", short_text(x)) for name, x in certificate.bounds.items())
+        yield from (row(f"  {name}", short_text(x)) for name, x in certificate.bounds.items())
         for x in certificate.decisions:
             values = zip(("threshold", "kept", "dropped", "gap"), (*x[2:], x.gap), strict=True)
             listed = ", ".join(f"{key} {short_text(v)}" for key, v in values if v is not None)
-            yield _row(f"Rank decision, {x.name}", f"rank {x.rank}; {listed}")
-    yield from (_row("Note", note) for note in result.notes)
+            yield row(f"Rank decision, {x.name}", f"rank {x.rank}; {listed}")
+    yield from (row("Note", note) for note in result.notes[:MOST_ITEMS])
+    yield from more(len(result.notes), MOST_ITEMS)
 
 
-def _fragility_rows(result: Solution) -> Iterator[Row]:
-    fragility = estimate_fragility(result)
-    if fragility is None:
+def _fragility_rows(readout: Readout) -> Iterator[Row]:
+    if (fragility := readout.fragility) is None:
         return
     weights = np.square(np.abs(fragility.vector)).reshape(2, -1).sum(axis=0)
     where = ""
     if weights.any():
-        order = [
-            k
-            for k in np.argsort(-weights.round(6), kind="stable")
-            if weights[k] > weights.max() / 3
-        ]
-        names = [quadrature_name("a", result.system.mode_names[k]) for k in order]
+        order = np.argsort(-weights.round(6), kind="stable")
+        sites = site_names(readout.result.system)
+        names = [sites[k] for k in order if weights[k] > weights.max() / 3]
         where = f", mostly on {', '.join(names[:3])}{', …' * (len(names) > 3)}"
-    yield _row("Fragility", f"a relative change of {fragility} would hide one more mode{where}")
+    label = "Fragility" + ", carrier aside" * bool(readout.view.frame.carrier)
+    yield row(label, f"a relative change of {fragility} would hide one more mode{where}")

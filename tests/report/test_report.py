@@ -47,7 +47,7 @@ def test_users_text_stays_text(tmp_path):
     result = qk.decompose(system)
     assert "<script>" not in result._repr_html_() and "&lt;script&gt;" in result._repr_html_()
     latex = result.to_latex()
-    assert r"\input" not in latex and r"100\% \&" in latex and r"\text{$\alpha$\_1}" in latex
+    assert r"\input" not in latex and r"100\% \&" in latex and r"q_{\alpha,1}" in latex
     assert "\x1b" not in result.report() + latex
     pytest.importorskip("matplotlib")
     result.plot(tmp_path / "figure.svg")
