@@ -1,5 +1,6 @@
 """The SYSTEM argument and its options, for every command that takes a system."""
 
+import os
 import sys
 from collections.abc import Callable, Iterable
 from functools import wraps
@@ -8,7 +9,7 @@ from typing import NamedTuple
 import click
 
 from .._base.errors import InputError, quote
-from .._files.systems import load
+from .._files.systems import load_with_matrices
 from .._model.system import System
 from .progress import stage
 
@@ -19,38 +20,57 @@ _Command = Callable[..., int | None]
 class SystemSource(NamedTuple):
     """Where the system comes from. Nothing is read before `load`."""
 
-    path: str
+    path: str | None
+    matrices: dict[str, str]
     parameters: dict[str, str]
     precision: int | None
 
     @property
     def paths(self) -> tuple[str, ...]:
         """Every file that `load` reads; "-" is standard input."""
-        return (self.path,)
+        return tuple(x for x in (self.path, *self.matrices.values()) if x is not None)
 
     def load(self, free: Iterable[str] = ()) -> System:
+        if self.paths.count("-") > 1:
+            raise InputError("only one file can be standard input")
         if "-" not in self.paths or not sys.stdin.isatty():
             stage("reading the system")
-        system = load(self.path, self.parameters, free=free, precision=self.precision)
+        system = load_with_matrices(
+            self.path, self.matrices, self.parameters, free=free, precision=self.precision
+        )
         stage("computing", slow=system.modes >= _MANY_MODES)
         return system
 
 
-def _assignments(flag: str, form: str, given: tuple[str, ...]) -> dict[str, str]:
-    values = {}
-    for item in given:
-        name, equals, value = item.partition("=")
-        if not equals or not value.strip():
-            raise InputError(f"{flag} needs {form}, not {quote(item)}")
-        values[name.strip()] = value
-    return values
+def _assignment(flag: str, form: str, item: str) -> tuple[str, str]:
+    name, equals, value = item.partition("=")
+    if not equals or not value.strip():
+        raise InputError(f"{flag} needs {form}, not {quote(item)}")
+    return name.strip(), value
+
+
+def _matrix_files(given: tuple[str, ...]) -> dict[str, str]:
+    files: dict[str, str] = {}
+    for name, path in (_assignment("--matrix", "NAME=FILE", item) for item in given):
+        if name in files:
+            raise InputError(f"--matrix gives {quote(name)} twice")
+        # A shell leaves the tilde of H=~/h.csv alone.
+        files[name] = path if os.path.exists(path) else os.path.expanduser(path)
+    return files
 
 
 def system_source_and(*further: str) -> Callable[[_Command], _Command]:
     """Gives a command a `SystemSource` as its first argument, then one path for each `further`."""
 
     def decorate(command: _Command) -> _Command:
-        @click.argument("paths", metavar=" ".join(("SYSTEM", *further)), nargs=-1)
+        @click.argument("paths", metavar=" ".join(("[SYSTEM]", *further)), nargs=-1)
+        @click.option(
+            "--matrix",
+            "matrices",
+            multiple=True,
+            metavar="NAME=FILE",
+            help="Read a matrix, such as H or C, from its own file. SYSTEM is then optional.",
+        )
         @click.option(
             "--set",
             "parameters",
@@ -67,16 +87,19 @@ def system_source_and(*further: str) -> Callable[[_Command], _Command]:
         @wraps(command)
         def with_source(
             paths: tuple[str, ...],
+            matrices: tuple[str, ...],
             parameters: tuple[str, ...],
             precision: int | None,
             **others: object,
         ) -> int | None:
-            if len(paths) != 1 + len(further):
-                raise click.UsageError(f"Give one {' and one '.join(('SYSTEM', *further))}.")
-            source = SystemSource(
-                paths[0], _assignments("--set", "NAME=VALUE", parameters), precision
-            )
-            return command(source, *paths[1:], **others)
+            systems = len(paths) - len(further)
+            if systems != 1 and not (matrices and systems == 0):
+                wanted = " and one ".join(("SYSTEM (or --matrix NAME=FILE)", *further))
+                raise click.UsageError(f"Give one {wanted}.")
+            values = dict(_assignment("--set", "NAME=VALUE", item) for item in parameters)
+            path = paths[0] if systems else None
+            source = SystemSource(path, _matrix_files(matrices), values, precision)
+            return command(source, *paths[systems:], **others)
 
         return with_source
 

@@ -2,6 +2,7 @@ import io
 import json
 import sys
 
+import numpy as np
 import pytest
 from support import PAPER_FILE
 
@@ -55,3 +56,33 @@ def test_precision_declares_the_data_rounded(cli, write):
     path = write({"hamiltonian": "dag(a1)*a1 + 1.000000001*dag(a2)*a2", "coupling": ["a1 + a2"]})
     assert "co=1, df=1, qnd=0 (nearby)" in cli("structure", path, "--precision", 24).out
     assert cli("structure", path, "--precision", 1).status == 2
+
+
+@pytest.fixture
+def matrices(write, tmp_path):
+    """Two equal modes that leak together, so that their difference is dark."""
+    write("1,0,0,0\n0,1,0,0\n0,0,1,0\n0,0,0,1\n", "h.csv")
+    np.save(tmp_path / "c.npy", np.kron(np.eye(2), [1, 1]))
+    return "--matrix", f"H={tmp_path / 'h.csv'}", "--matrix", f"C={tmp_path / 'c.npy'}"
+
+
+def test_matrix_files_serve_every_command(cli, write, matrices, tmp_path):
+    result, names = tmp_path / "result.json", write({"modes": ["left", "right"]})
+    assert "co=1, df=1, qnd=0" in cli("structure", *matrices).out
+    assert "q_left - q_right" in cli("decompose", names, *matrices, "--output", result).out
+    assert cli("verify", *matrices, result).status == 0
+    assert cli("verify", names, result, *matrices).status == 0
+
+
+def test_matrix_files_that_do_not_fit(cli, matrices, tmp_path):
+    for words, message in (
+        (["structure"], "Give one SYSTEM"),
+        (["structure", "a", "b", *matrices], "Give one SYSTEM"),
+        (["verify", *matrices], "one ANSWER"),
+        (["structure", "--matrix", "h.csv"], "NAME=FILE"),
+        (["structure", *matrices, *matrices[:2]], "'H' twice"),
+        (["structure", "-", "--matrix", "H=-"], "standard input"),
+        (["decompose", *matrices, "--trace", tmp_path / "h.csv"], "would overwrite"),
+    ):
+        done = cli(*words)
+        assert done.status == 2 and message in done.err
