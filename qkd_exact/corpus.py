@@ -1,5 +1,6 @@
 """The shipped corpus, and the two ways to run it: `crosscheck` and `conform`."""
 
+from ._base.public import publish
 from ._corpus.cases import Case
 from ._corpus.conform import conform, problem
 from ._corpus.conformance import ConformanceReport
@@ -18,3 +19,5 @@ __all__ = [
     "crosscheck",
     "problem",
 ]
+
+publish(globals(), __all__)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ._base import limits
 from ._base.layout import Dimensions
+from ._base.public import publish
 from ._corpus.cases import draw
 from ._corpus.families import FAMILIES as _FAMILIES
 from ._corpus.planting import Planted, planted
@@ -30,3 +31,6 @@ def from_family(family: str, seed: int = 0) -> Known:
     """
     drawn = draw(family, limits.whole_number(seed, "seed", 0, 2**128))
     return Known(load(drawn.document), drawn.dimensions, drawn.orthogonal)
+
+
+publish(globals(), __all__)

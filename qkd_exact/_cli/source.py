@@ -31,8 +31,6 @@ class SystemSource(NamedTuple):
         return tuple(x for x in (self.path, *self.matrices.values()) if x is not None)
 
     def load(self, free: Iterable[str] = ()) -> System:
-        if self.paths.count("-") > 1:
-            raise InputError("only one file can be standard input")
         if "-" not in self.paths or not sys.stdin.isatty():
             stage("reading the system")
         system = load_with_matrices(
