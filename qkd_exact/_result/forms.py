@@ -7,11 +7,13 @@ import numpy as np
 from .._base.layout import Array, conjugate_pairs, kalman_pairs, sharp
 from .._base.numbers import Matrix, mapped, mpmath_matrix, to_mpf
 from .._base.precision import working_bits
+from .._base.public import record
 from .._solvers.solution import Solution, Stored
 
 Pairs = list[tuple[int, int]]
 
 
+@record
 class LadderForm(NamedTuple):
     """ă = T·(a_h, a_h#, a_co, a_co#, a_df, a_df#) for ă = (a, a#), and the system on those.
 
@@ -28,6 +30,7 @@ class LadderForm(NamedTuple):
     Omega: Matrix
 
 
+@record
 class SecondForm(NamedTuple):
     """x = T·(q_co, q_h, q_df, p_co, p_h, p_df), where q_h are the QND variables. TᵀJT = J."""
 

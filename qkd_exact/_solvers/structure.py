@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from .._base.errors import UndecidedError
 from .._base.layout import Dimensions
+from .._base.public import record
 from .._exact.structure import establish_structure
 from .._model.system import System, checked_system
 from .._numerics.memory import require_memory
@@ -15,6 +16,7 @@ from .route import Progress
 STRUCTURE_FORMAT = "qkd-exact/structure/1"
 
 
+@record
 @dataclass(frozen=True)
 class Structure:
     """`orthogonal` says whether an orthogonal T exists, and `status` is as in a result."""

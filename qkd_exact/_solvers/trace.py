@@ -1,7 +1,7 @@
 """The records of the steps behind a result, and their JSON form."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from .._base.numbers import (
     to_ball,
 )
 from .._base.precision import bits_for, digits_for
+from .._base.public import record
 from .._base.records import Certificate, RankDecision
 
 TRACE_FORMAT = "qkd-exact/trace/1"
@@ -36,6 +37,7 @@ RECORDS: dict[str, type[Record]] = {
 }
 
 
+@record
 class Trace(Mapping[str, Record]):
     """Each step's record by name, in the order of the steps. Each access gives a copy.
 
@@ -65,13 +67,17 @@ class Trace(Mapping[str, Record]):
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Trace) and self.to_dict() == other.to_dict()
 
-    def __reduce__(self) -> tuple[Callable[[object], "Trace"], tuple[object]]:
-        return read_trace, (self.to_dict(),)
+    def __getstate__(self) -> dict[str, object]:
+        # mpmath numbers lose digits in a pickle.
+        return self.to_dict()
+
+    def __setstate__(self, document: dict[str, object]) -> None:
+        vars(self).update(vars(read_trace(document)))
 
     def to_dict(self) -> dict[str, object]:
         document: dict[str, object] = {
-            name: {key: self._spelt(value) for key, value in record._asdict().items()}
-            for name, record in self._records.items()
+            name: {key: self._spelt(value) for key, value in step._asdict().items()}
+            for name, step in self._records.items()
         }
         counts = {"digits": self.digits, "entry_digits": self.entry_digits}
         return document | {"format": TRACE_FORMAT} | counts

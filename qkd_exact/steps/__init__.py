@@ -4,6 +4,7 @@ Each takes mpmath matrices (or lists, numpy arrays, exact strings) and `digits`,
 tuple of mpmath matrices with a `certificate`. `steps.float64` has the Gramian steps in numpy.
 """
 
+from .._base.public import publish as _publish
 from . import float64
 from ._exponential import Exponential, exponential
 from ._gram_schmidt import Basis, gram_schmidt, symplectic_gram_schmidt
@@ -36,3 +37,5 @@ __all__ = [
     "symmetric_eigen",
     "symplectic_gram_schmidt",
 ]
+
+_publish(globals(), __all__)
