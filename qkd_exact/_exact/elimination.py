@@ -3,6 +3,8 @@
 import math
 from collections import deque
 
+from flint import fmpq_mpoly
+
 from .echelon import Echelon
 from .matrices import RingMatrix, Row
 from .ring import ProofTooCostly, Ring
@@ -11,13 +13,18 @@ from .ring import ProofTooCostly, Ring
 _MOST_CONJUGATES = 32
 
 
-def eliminated(rows: list[Row], action: RingMatrix | None, ring: Ring, size: int) -> Echelon:
-    """A guess at the span of the rows, closed under `action`."""
+def eliminated(
+    known: list[Row], start: RingMatrix, action: RingMatrix | None, rank: int
+) -> Echelon:
+    """A guess at the span of `known` and `start`, closed under `action`. It stops at `rank`."""
+    ring, size = start.ring, start.shape[1]
     basis: dict[int, Row] = {}
-    # Short rows first, and their images before any long row: they keep the later ones short.
-    pending = deque(sorted(rows, key=len))
-    while pending and len(basis) < size:
-        row = pending.popleft()
+    # Each row, and whether its image is meant, which is not worked out before it is needed.
+    pending = deque((row, False) for row in sorted(known + start.rows, key=_length))
+    while pending and len(basis) < rank:
+        row, is_image = pending.popleft()
+        if is_image and action is not None:
+            row = action.combination(row)
         for column in [column for column in row if column in basis]:
             row = _without(ring, row, basis[column], column)
         if ring.has_radicals:
@@ -31,9 +38,13 @@ def eliminated(rows: list[Row], action: RingMatrix | None, ring: Ring, size: int
                 basis[column] = _primitive(ring, _without(ring, other, row, pivot), column)
         basis[pivot] = row
         if action is not None:
-            pending.append(action.combination(row))
+            pending.append((row, True))
     pivots = sorted(basis)
     return Echelon(pivots, RingMatrix.from_rows(ring, [basis[j] for j in pivots], size))
+
+
+def _length(row: Row) -> int:
+    return sum(map(len, row.values()))
 
 
 def _without(ring: Ring, row: Row, other: Row, column: int) -> Row:
@@ -51,7 +62,7 @@ def _without(ring: Ring, row: Row, other: Row, column: int) -> Row:
     return {j: x for j, x in result.items() if x}
 
 
-def _multiple(ring: Ring, row: Row, factor: object) -> Row:
+def _multiple(ring: Ring, row: Row, factor: fmpq_mpoly) -> Row:
     return {j: y for j, x in row.items() if (y := ring.reduced(ring.times(x, factor)))}
 
 

@@ -74,7 +74,9 @@ class Span:
             yield guess
             if self._ball_ranks and self._ball_ranks[-1] < rank:
                 break
-        if self.image and (known := short_rows(self.image, self.ring)):
+        if self.image and self.image.rank < self.size:
             # Most of a large space is plain, and elimination need not find that part again.
-            yield eliminated(known + self.start.rows, self.action, self.ring, self.size)
-        yield eliminated(self.start.rows, self.action, self.ring, self.size)
+            known = short_rows(self.image, self.ring)
+            yield eliminated(known, self.start, self.action, self.image.rank)
+        # The point may have been unlucky, or have given a radical the wrong sign.
+        yield eliminated([], self.start, self.action, self.size)
