@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import acb, fmpq
 
+from .._base.precision import working_bits
 from .._scalars.reals import HALF, ONE, Formula, Real, ball, is_negative
 from .._scalars.surds import Surd, partial_factors, square_root, terms_of
 
@@ -139,13 +140,17 @@ class Expansion:
         function, body, _ = self.atoms[atom]
         if function == "turn":
             return acb(rational(power)).exp_pi_i()
-        inner = acb(0)
-        for monomial, c in body.items():
-            inner += math.prod((self.value(*factor) for factor in monomial), start=acb(ball(c)))
+        inner = self._ball(body)
         if function == "exp":
             return (inner * rational(power)).exp()
         base = inner.real if function == "sum" else getattr(inner.real, function)()
         return acb(base ** (int(power) if power.denominator == 1 else rational(power)))
+
+    def _ball(self, terms: Sum) -> acb:
+        result = acb(0)
+        for monomial, c in terms.items():
+            result += math.prod((self.value(*factor) for factor in monomial), start=acb(ball(c)))
+        return result
 
     def _expand(self, number: Real) -> Sum:
         if not isinstance(number, Formula):
@@ -261,6 +266,14 @@ class Expansion:
 
     def _log(self, argument: Sum) -> Sum:
         content, monomial, rest = self._split(argument)
+        # Variables are divided by, so the logarithm of a disguised 1 must not be split off.
+        with working_bits(128):
+            bodies = [
+                rest,
+                *(self.atoms[k].body for k, _ in monomial if self.atoms[k].function == "sum"),
+            ]
+            if not all(x == UNIT or abs(self._ball(x) - 1) > 0 for x in bodies):
+                return {((self._atom("log", argument), 1),): ONE}
         logs: list[Sum] = []
         factors: list[tuple[Sum, Exponent]] = [(rest, 1)]
         for number, sign in ((content.p, 1), (content.q, -1)):
@@ -306,10 +319,19 @@ class Expansion:
                 return _term([(TURN, power)], ONE)
         if (function, imaginary) == ("log", False):
             return self._power(body, power)
-        if (function, imaginary) == ("atan", True) and power.denominator == 1:
-            count = abs(int(power))
-            if count <= _RADICAL and math.comb(len(body) + count, count) <= _TERMS:
-                turned = multiple(times(body, IMAGINARY), ONE if power > 0 else -ONE)
-                length = self._power(total((UNIT, times(body, body))), Fraction(-count, 2))
-                return reduce(times, [total((UNIT, turned))] * count, length)
+        if (function, imaginary) == ("atan", True) and power.denominator in (1, 2, 4):
+            return self._rotation(body, power)
         return None
+
+    def _rotation(self, tangent: Sum, power: Exponent) -> Sum | None:
+        """exp(i·power·atan tangent), through the cosine and sine of the angle or of its halves."""
+        count = abs(power.numerator)
+        if count > _RADICAL or math.comb(len(tangent) + count, count) > _TERMS:
+            return None
+        cosine = self._power(total((UNIT, times(tangent, tangent))), Fraction(-1, 2))
+        sine = multiple(times(tangent, cosine), ONE if power > 0 else -ONE)
+        for _ in range(power.denominator // 2):
+            square = multiple(total((UNIT, cosine)), HALF)
+            cosine = self._power(square, Fraction(1, 2))
+            sine = multiple(times(sine, self._power(square, Fraction(-1, 2))), HALF)
+        return reduce(times, [total((cosine, times(sine, IMAGINARY)))] * count)
