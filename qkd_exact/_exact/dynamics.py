@@ -11,9 +11,11 @@ from .._base.layout import Array, conjugate_pairs
 from .._base.numbers import mapped
 from .._scalars.reals import ONE, ZERO, Real, height
 from .._scalars.surds import square_root, terms_of
-from .expansion import IMAGINARY, UNIT, Expansion, Sum, inverse_monomial, multiple, times, total
+from .expansion import Expansion
 from .matrices import RingMatrix, Shape
-from .ring import ProofTooCostly, Ring, Terms
+from .ring import ProofTooCostly, Ring
+from .sums import IMAGINARY, UNIT, Sum, inverse_monomial, multiple, times, total
+from .tower import Terms
 
 Sparse: TypeAlias = dict[Shape, Sum]
 

@@ -4,26 +4,31 @@ Each rule here is an identity, so a sum has the value of the number that it came
 """
 
 import math
-from collections.abc import Iterable
 from fractions import Fraction
-from functools import cached_property, lru_cache, reduce
-from typing import NamedTuple, TypeAlias
+from functools import reduce
+from typing import NamedTuple
 
 from flint import acb, fmpq
 
 from .._base.precision import working_bits
 from .._scalars.reals import HALF, ONE, Formula, Real, ball, is_negative
-from .._scalars.surds import Surd, partial_factors, square_root, terms_of
-
-Exponent: TypeAlias = int | Fraction
-# (atom, exponent) in the order of the atoms.
-Monomial: TypeAlias = tuple[tuple[int, Exponent], ...]
-Sum: TypeAlias = dict[Monomial, Surd | fmpq]
-
-# The first two atoms are e^(iπ), whose exponent is kept in (0, 1), and π.
-TURN, PI = 0, 1
-UNIT: Sum = {(): ONE}
-IMAGINARY: Sum = {((TURN, Fraction(1, 2)),): ONE}
+from .._scalars.surds import partial_factors, square_root, terms_of
+from .sums import (
+    IMAGINARY,
+    PI,
+    TURN,
+    UNIT,
+    Exponent,
+    Monomial,
+    Sum,
+    exponent_of,
+    inverse_monomial,
+    multiple,
+    rational,
+    single_term,
+    times,
+    total,
+)
 
 # Past these, a value is still exact, but becomes an atom whose relations are not used.
 _TERMS = 2000
@@ -45,72 +50,6 @@ class Atom(NamedTuple):
 
 class _LongPhase(Exception):
     """A root of unity has too high an order."""
-
-
-def total(sums: Iterable[Sum]) -> Sum:
-    result: Sum = {}
-    for terms in sums:
-        for monomial, c in terms.items():
-            result[monomial] = result[monomial] + c if monomial in result else c
-    return {monomial: c for monomial, c in result.items() if c}
-
-
-def times(left: Sum, right: Sum) -> Sum:
-    result: Sum = {}
-    for m, c in left.items():
-        for n, d in right.items():
-            monomial, sign = _product(m, n)
-            term = c * d if sign > 0 else -(c * d)
-            result[monomial] = result[monomial] + term if monomial in result else term
-    return {monomial: c for monomial, c in result.items() if c}
-
-
-@lru_cache(maxsize=2**14)
-def _product(left: Monomial, right: Monomial) -> tuple[Monomial, int]:
-    ((monomial, sign),) = _term((*left, *right), ONE).items()
-    return tuple((atom, _shared(power)) for atom, power in monomial), 1 if sign == ONE else -1
-
-
-class _HashedFraction(Fraction):
-    """Monomials are keys, and a plain fraction takes long to hash."""
-
-    @cached_property
-    def _hash(self) -> int:
-        return super().__hash__()
-
-    def __hash__(self) -> int:
-        return self._hash
-
-
-@lru_cache(maxsize=2**12)
-def _shared(power: Exponent) -> Exponent:
-    return int(power) if power.denominator == 1 else _HashedFraction(power)
-
-
-def multiple(terms: Sum, factor: Surd | fmpq) -> Sum:
-    return {monomial: c * factor for monomial, c in terms.items()}
-
-
-def inverse_monomial(monomial: Monomial) -> Sum:
-    return _term(((atom, -power) for atom, power in monomial), ONE)
-
-
-def _term(factors: Iterable[tuple[int, Exponent]], coefficient: Surd | fmpq) -> Sum:
-    powers: dict[int, Exponent] = {}
-    for atom, power in factors:
-        powers[atom] = powers.get(atom, 0) + power
-    if TURN in powers:
-        half_turns, powers[TURN] = divmod(powers[TURN], 1)
-        coefficient = -coefficient if half_turns % 2 else coefficient
-    return {tuple(sorted(pair for pair in powers.items() if pair[1])): coefficient}
-
-
-def _exponent(value: fmpq) -> Exponent:
-    return int(value.p) if value.q == 1 else Fraction(int(value.p), int(value.q))
-
-
-def rational(power: Exponent) -> fmpq:
-    return fmpq(power.numerator, power.denominator)
 
 
 class Expansion:
@@ -190,9 +129,9 @@ class Expansion:
                 return self._power(parts[0], Fraction(1, 2))
             case "^" if isinstance(power := operands[1], fmpq):
                 if is_negative(operands[0]):
-                    size = self._power(multiple(parts[0], -ONE), _exponent(power))
+                    size = self._power(multiple(parts[0], -ONE), exponent_of(power))
                     return multiple(size, (-ONE) ** (power.p % 2))
-                return self._power(parts[0], _exponent(power))
+                return self._power(parts[0], exponent_of(power))
             case "^":
                 return self._exp(times(parts[1], self._log(parts[0])))
             case "log":
@@ -242,7 +181,7 @@ class Expansion:
             return {} if power else UNIT
         content, monomial, rest = self._split(base)
         factors = [self._rational_power(content, power), self._sum_power(rest, power)]
-        return reduce(times, factors, _term(((a, e * power) for a, e in monomial), ONE))
+        return reduce(times, factors, single_term(((a, e * power) for a, e in monomial), ONE))
 
     def _rational_power(self, base: fmpq, power: Exponent) -> Sum:
         whole, part = divmod(power, 1)
@@ -295,7 +234,7 @@ class Expansion:
         product = UNIT
         for monomial, coefficient in argument.items():
             for radicand, c in terms_of(coefficient).items():
-                power = _exponent(c)
+                power = exponent_of(c)
                 factor = self._algebraic_exp(monomial, power) if radicand == 1 else None
                 if factor is None or len(factor) * len(product) > _TERMS:
                     real = all(self.atoms[atom].real for atom, _ in monomial)
@@ -316,7 +255,7 @@ class Expansion:
                 raise _LongPhase
             # Beside a long phase, its multiples must stay powers of the same atom.
             if not (self._long_phases and 12 % power.denominator):
-                return _term([(TURN, power)], ONE)
+                return single_term([(TURN, power)], ONE)
         if (function, imaginary) == ("log", False):
             return self._power(body, power)
         if (function, imaginary) == ("atan", True) and power.denominator in (1, 2, 4):

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from flint import fmpz_mat
 
-from .expansion import Exponent
+from .sums import Exponent
 
 _DEGREE = 1000
 _MOST_REDUCED = 100

@@ -10,7 +10,8 @@ from flint import acb_mat, fmpq_mat, fmpq_mpoly, fmpz, fmpz_mat, nmod, nmod_mat
 from .._base.layout import Array
 from .._base.numbers import entries_of
 from .points import Point
-from .ring import Key, Ring, Terms, joined
+from .ring import Ring
+from .tower import Key, Terms, joined
 
 Row: TypeAlias = dict[int, fmpq_mpoly]
 Shape: TypeAlias = tuple[int, int]

@@ -12,7 +12,8 @@ from .._base.numbers import entries_of
 from .echelon import Echelon
 from .matrices import RingMatrix, Row, other_columns, rational_matrix, selector
 from .points import Point, embeddings, random_points
-from .ring import Key, Ring, joined
+from .ring import Ring
+from .tower import Key, joined
 
 # Each prime takes one image for each embedding of the number field.
 _MOST_EMBEDDINGS = 32

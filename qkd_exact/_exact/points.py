@@ -13,7 +13,8 @@ from flint import (
     nmod,
 )
 
-from .ring import Key, Ring, Variable
+from .ring import Ring
+from .tower import Key, Variable
 
 _LARGEST_PRIME = 2**61
 # So many primes in a row without a point end the search.
