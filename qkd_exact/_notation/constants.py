@@ -1,5 +1,6 @@
 """The names that stand for numbers: parameters, symbols, and i, pi and hbar."""
 
+import re
 from collections.abc import Mapping
 
 from .._base.errors import InputError, quote
@@ -19,7 +20,9 @@ class Constants:
         self.values = dict(values or {})
         self.hbar = hbar
         self.symbols: dict[str, str] = {}
+        self.assumed_real: list[str] = []
         self.names: set[str] = set()
+        self._primed: set[str] = set()
         # The numbered names of each stem, as g_1 and g_2 for g.
         self.families: dict[str, list[str]] = {}
         self._by_key: dict[str, list[str]] = {}
@@ -28,6 +31,8 @@ class Constants:
 
     def declare(self, name: str, spelling: str | None = None) -> None:
         self.names.add(name)
+        if spelling and re.search("['′]|.prime", spelling) and not spelling.isidentifier():
+            self._primed.add(key_of(name))
         for key in {key_of(name), key_of(spelling or name)}:
             self._by_key.setdefault(key, []).append(name)
         stem, suffix = stem_and_suffix(key_of(name))
@@ -39,6 +44,11 @@ class Constants:
         self.symbols[name] = domain
         self.values[name] = Complex(symbol(name, domain))
 
+    def assume_symbol(self, name: str, domain: str) -> None:
+        """For a SymPy symbol that nobody declared. Its domain may be "complex"."""
+        self.add_symbol(name, "real" if domain == "complex" else domain)
+        self.assumed_real += [name] * (domain == "complex")
+
     def defined(self, name: str) -> str | None:
         """The parameter or symbol that `name` spells."""
         if (exact := normalized(name)) in self.names:
@@ -48,7 +58,9 @@ class Constants:
             raise InputError(f"{quote(name)} is ambiguous: {quote(found[0])} or {quote(found[1])}")
         return found[0] if found else None
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, given: object) -> bool:
+        if (name := str(given)).endswith("'"):
+            return key_of(name) in self._primed
         exact, key = normalized(name), key_of(name)
         return (
             exact in self.names or key in self._by_key or key == "hbar" or exact in _IMAGINARY + _PI
@@ -56,6 +68,8 @@ class Constants:
 
     def find(self, name: str) -> Complex | None:
         if (defined := self.defined(name)) is not None:
+            if defined not in self.values:
+                raise InputError(f"{quote(defined)} is needed before it has a value")
             return self.values[defined]
         if normalized(name) in _IMAGINARY:
             return IMAGINARY_UNIT

@@ -6,11 +6,14 @@ from .._base import limits
 from .._base.errors import InputError, located, quote
 from .._base.layout import Array
 from .._base.precision import working_bits
-from .._scalars.complexes import Complex
+from .._scalars.complexes import UNIT, Complex
 from .._scalars.matrices import Entries, log2_magnitudes
 from .._scalars.reals import ZERO, ball
 from .._scalars.symbols import Scalar, Symbolic
-from .operators import Monomial, Operator, constant, degree, is_hermitian, product
+from .messages import at_place
+from .operators import Monomial, Operator, degree, is_hermitian
+from .printing import operator_text
+from .reading import Source
 from .scope import Scope
 from .vocabulary import Vocabulary
 from .vocabulary import quadrature_name as quadrature_name
@@ -20,21 +23,30 @@ class OperatorForm:
     def __init__(
         self, hamiltonian: object, coupling: object, scope: Scope, loss: object = None
     ) -> None:
-        with located("hamiltonian"):
-            self._hamiltonian = scope.operator(hamiltonian)
-        self._couplings = _linear(coupling, "coupling", scope)
-        self._losses = _linear([] if loss is None else loss, "loss", scope)
-        if scope.table is None and not scope.used:
-            raise InputError("no expression names a mode; say how many there are under modes")
-        used = [meaning.mode for meaning in scope.used.values()]
-        count = len(scope.table.labels) if scope.table else 1 + max(used)
-        self.vocabulary, self._scope = scope.vocabulary(count), scope
-        self.mode_names = self.vocabulary.labels
-        if scope.hbar is not None:
-            self._hamiltonian = product(self._hamiltonian, constant(Complex(scope.hbar).inverse()))
+        couplings = _sources(coupling, "coupling")
+        losses = _sources([] if loss is None else loss, "loss")
+        sources = [Source("hamiltonian", hamiltonian, 2), *couplings, *losses]
+        self._reading, (self._hamiltonian, *linear) = scope.operators(sources)
+        self._couplings, self._losses = linear[: len(couplings)], linear[len(couplings) :]
+        self.mode_names = scope.mode_names or ()
+        self.vocabulary, self._scope = scope.vocabulary(len(self.mode_names)), scope
 
-    def _text(self, monomial: Monomial) -> str:
-        return "*".join(self.vocabulary.operators[i // 2][1 + i % 2] for i in monomial)
+    def _not_hermitian(self, monomial: Monomial) -> InputError:
+        place, names = "", self.vocabulary.operators
+        for term, value in self._reading.evaluator.terms:
+            if monomial in value and value[monomial].im:
+                place = at_place(self._reading.sources[0].given, term.start, term.end)
+                break
+        part = operator_text({monomial: Complex(ZERO, self._hamiltonian[monomial].im)}, names)
+        if len(part) > 80:
+            part = "in " + operator_text({monomial: UNIT}, names)
+        doubt = self._reading.explain(
+            x for x, m in self._reading.meanings.items() if m.mode in [i // 2 for i in monomial]
+        )
+        return InputError(
+            f"hamiltonian is not Hermitian: {place}its term {part} has an imaginary coefficient; "
+            f"is an adjoint or + h.c. missing{doubt.replace('; if', '? Or if') or '?'}"
+        )
 
     def check_hermitian(self, log_allowance: float | None) -> None:
         for order in (2, 1):
@@ -49,10 +61,7 @@ class OperatorForm:
             for monomial, size in zip(terms, logs[:, 1], strict=True):
                 scale = max(local[i // 2] for i in monomial)
                 if size > (-np.inf if log_allowance is None else scale + log_allowance):
-                    raise InputError(
-                        f"hamiltonian is not Hermitian: its term in {self._text(monomial)} has "
-                        "an imaginary coefficient; is an adjoint or + h.c. missing?"
-                    )
+                    raise self._not_hermitian(monomial)
 
     def notes(self) -> list[str]:
         """What was inferred, and what was set aside."""
@@ -94,13 +103,14 @@ class OperatorForm:
 def loss_rows(loss: object, scope: Scope, count: int) -> Entries:
     """The couplings to unmonitored baths, as rows like those of Lambda."""
     scope.table_for(count)
-    return _rows(_linear(loss, "loss", scope), count)
+    sources = _sources(loss, "loss")
+    return _rows(scope.operators(sources)[1] if sources else [], count)
 
 
 def signal_row(text: object, vocabulary: Vocabulary) -> Array:
     """The 2n exact coefficients of a Hermitian linear form, in xxpp order."""
+    _, (operator,) = Scope.of(vocabulary).operators([Source("signal", text, 1)])
     with located("signal"):
-        operator = Scope.of(vocabulary).operator(text)
         if degree(operator) != 1:
             raise InputError(f"{quote(text)} must be linear in the mode operators, and not zero")
         if not is_hermitian(operator):
@@ -108,18 +118,12 @@ def signal_row(text: object, vocabulary: Vocabulary) -> Array:
     return np.array(_rows([operator], len(vocabulary.labels)).re[0])
 
 
-def _linear(given: object, key: str, scope: Scope) -> list[Operator]:
-    if isinstance(given, np.ndarray):
-        given = given.ravel().tolist()
+def _sources(given: object, key: str) -> list[Source]:
+    if isinstance(given, np.ndarray) or (hasattr(given, "rows") and hasattr(given, "tolist")):
+        given = np.array(given.tolist(), dtype=object).ravel().tolist()
     texts = given if isinstance(given, list | tuple) else [given]
     limits.whole_number(len(texts), "the number of channels", 0, limits.CHANNELS)
-    operators = []
-    for index, text in enumerate(texts):
-        with located(f"{key}[{index}]"):
-            operators.append(scope.operator(text))
-            if degree(operators[-1]) > 1:
-                raise InputError(f"{quote(text)} is not linear in the mode operators")
-    return operators
+    return [Source(f"{key}[{index}]", text, 1) for index, text in enumerate(texts)]
 
 
 def _position(index: int, modes: int) -> int:

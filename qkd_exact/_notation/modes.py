@@ -1,20 +1,35 @@
 """The modes of a system, and which operator of which mode a name stands for."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Container, Mapping, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from .._base import limits
 from .._base.errors import InputError, quote, suggestion
-from .spelling import key_of, normalized, plain_name, stem_and_suffix
-from .vocabulary import OperatorNames, Vocabulary
+from .spelling import key_of, normalized, plain_name, stem_and_subscript, stem_and_suffix
 
 # a1, Q_2 and p_cav: the spellings that need no names of the user's own.
 STANDARD = re.compile(r"([qpaQPA])(?:_?([0-9]+)|_(\w+))")
 _DERIVED = re.compile(r"([qpaxnQPAX])(?:([0-9]+)|_(\w+))")
 _LETTERS = {"x": "q", "X": "q", "Q": "q", "P": "p", "A": "a"}
+
+
+def quadrature_name(letter: str, mode: str) -> str:
+    return f"{letter}{mode}" if mode.isdigit() else f"{letter}_{mode}"
+
+
+class OperatorNames(NamedTuple):
+    """What one mode's annihilation operator and quadratures are called."""
+
+    a: str
+    q: str
+    p: str
+
+    @classmethod
+    def plain(cls, label: str) -> Self:
+        return cls(*(quadrature_name(letter, label) for letter in "aqp"))
 
 
 class Meaning(NamedTuple):
@@ -35,7 +50,12 @@ def read_mode_names(modes: object) -> tuple[str, ...]:
     names: dict[str, None] = {}
     for position, given in enumerate(modes, 1):
         name = given_name(given)
-        if not re.fullmatch(r"\w{1,64}", name) or (name.isdigit() and name != str(position)):
+        is_primed = isinstance(given, str) and "'" in given
+        if (
+            is_primed
+            or not re.fullmatch(r"\w{1,64}", name)
+            or (name.isdigit() and name != str(position))
+        ):
             raise InputError(
                 f"modes: {quote(given)} is not a name; use letters, digits and underscores, "
                 "and a plain number only at its own position"
@@ -52,7 +72,7 @@ def given_name(given: object) -> str:
     return plain_name(normalized(text))
 
 
-def label_of_pair(position: str, number: int, taken: Iterable[str]) -> str:
+def label_of_pair(position: str, number: int, taken: Container[str]) -> str:
     """M for the pair X_M, P_M, where that is free."""
     suffix = stem_and_suffix(position)[1]
     fits = suffix and suffix not in taken and (not suffix[0].isdigit() or suffix == str(number))
@@ -62,16 +82,23 @@ def label_of_pair(position: str, number: int, taken: Iterable[str]) -> str:
 class ModeTable:
     """`own` holds the user's names. The standard spellings work beside them."""
 
-    def __init__(self, labels: Sequence[str], own: Mapping[str, Meaning]) -> None:
+    def __init__(
+        self, labels: Sequence[str], own: Mapping[str, Meaning], inferred: bool = False
+    ) -> None:
+        self._inferred = inferred
+        self.stems = {stem_and_subscript(name)[0] for name in own} | {
+            stem_and_suffix(key_of(name))[0] for name in own
+        }
         self.labels, self.own = tuple(labels), dict(own)
         self._own_keys = {key_of(name): meaning for name, meaning in reversed(self.own.items())}
         self._modes = {key_of(label): k for k, label in enumerate(labels)}
-        self._modes |= {label: k for k, label in enumerate(labels)}
+        self._positions = {label: k for k, label in enumerate(labels)}
+        self._modes |= self._positions
         self._suffixes: dict[str, set[int]] = {}
         for key, meaning in self._own_keys.items():
             self._suffixes.setdefault(stem_and_suffix(key)[1], set()).add(meaning.mode)
         # Beside modes named a0, a1 and a2, the name a3 is a mistake, and not the third mode.
-        self._numbered = not any(
+        self._numbered = not (inferred and own) and not any(
             (match := STANDARD.fullmatch(key)) and match[2] not in (None, str(meaning.mode + 1))
             for key, meaning in self._own_keys.items()
         )
@@ -99,30 +126,37 @@ class ModeTable:
         return cls(read_mode_names(labels), own)
 
     @classmethod
-    def of(cls, vocabulary: Vocabulary) -> "ModeTable":
-        own = cls.declared(vocabulary.labels, None).own
-        for mode, names in enumerate(vocabulary.operators):
+    def of(cls, labels: Sequence[str], operators: Sequence[OperatorNames]) -> "ModeTable":
+        own = cls.declared(labels, None).own
+        for mode, names in enumerate(operators):
             own |= {name: Meaning(letter, mode) for letter, name in zip("aqp", names, strict=True)}
-        return cls(vocabulary.labels, own)
+        return cls(labels, own)
 
     def standard(self, name: str) -> Meaning | None:
         """The meaning of a1 or q_cav, whatever else the user has named."""
         if not (match := STANDARD.fullmatch(normalized(name))):
             return None
-        if match[2] is None:
-            mode = self.labels.index(match[3]) if match[3] in self.labels else None
-        else:
-            mode = self._at_position(match[2])
+        mode = self._at_position(match[2]) if match[2] else self._positions.get(match[3])
         return None if mode is None else Meaning(match[1].lower(), mode)
 
     def _at_position(self, number: str) -> int | None:
         return int(number) - 1 if len(number) < 10 and 0 < int(number) <= len(self.labels) else None
 
+    def knows(self, name: str) -> bool:
+        return bool(self.standard(name) or self.find(name))
+
+    def is_own(self, name: str, meaning: Meaning) -> bool:
+        return meaning in (self.own.get(normalized(name)), self._own_keys.get(key_of(name)))
+
     def find(self, name: str) -> Meaning | None:
         key = key_of(name)
         if meaning := self.own.get(normalized(name)) or self._own_keys.get(key):
             return meaning
+        if key == "n" and len(self.labels) == 1:
+            return Meaning("n", 0)
         if not (match := _DERIVED.fullmatch(key)):
+            return None
+        if self._inferred and match[1] != "n" and (self.own or match[1] in "xX"):
             return None
         letter, number, label = _LETTERS.get(match[1], match[1]), match[2], match[3]
         mode = self._modes.get(label or "a" + number)
@@ -132,27 +166,28 @@ class ModeTable:
             mode = self._at_position(number)
         return None if mode is None else Meaning(letter, mode)
 
-    def names(self, used: Mapping[str, Meaning]) -> tuple[OperatorNames, ...]:
-        """What to call each operator in reports, given the spellings that the text used."""
-        bare = {meaning for name, meaning in used.items() if self._own_keys.get(key_of(name))}
+    def names(
+        self, typed: Mapping[str, Meaning], numbers: Container[str]
+    ) -> tuple[OperatorNames, ...]:
+        """What reports call each operator, given how the text spelt them."""
+        bare = {m for name, m in typed.items() if m.letter == "a" and self.is_own(name, m)}
         shown = {
             meaning: name
-            for name, meaning in reversed(self.own.items())
-            if meaning.letter != "a" or (bare and self._is_operator_name(name, meaning in bare))
+            for name, meaning in reversed(list(typed.items()))
+            if name[0] in "xXQPA" and meaning.letter != "n"
         }
-        return tuple(
-            OperatorNames(
-                *(
-                    shown.get(Meaning(letter, mode), default)
-                    for letter, default in zip("aqp", OperatorNames.plain(label), strict=True)
-                )
-            )
-            for mode, label in enumerate(self.labels)
-        )
-
-    @staticmethod
-    def _is_operator_name(name: str, used: bool) -> bool:
-        return used or stem_and_suffix(name)[0] in ("a", "b", "c", "d")
+        for name, meaning in reversed(self.own.items()):
+            looks_bare = bool(bare) and stem_and_suffix(name)[0] in ("a", "b", "c", "d")
+            if name not in numbers and (meaning.letter != "a" or meaning in bare or looks_bare):
+                shown[meaning] = name
+        names = []
+        for mode, label in enumerate(self.labels):
+            # Beside b_1, the quadrature is q_b1.
+            short = re.sub(r"(?<=[^\W\d_])_(?=\d)", "", label)
+            is_short = Meaning("a", mode) in shown and self._modes.get(key_of(short)) == mode
+            plain = zip("aqp", OperatorNames.plain(short if is_short else label), strict=True)
+            names.append(OperatorNames(*(shown.get(Meaning(x, mode), name) for x, name in plain)))
+        return tuple(names)
 
     def missing(self, name: str) -> str | None:
         """Why `name`, which looks like an operator, is none."""

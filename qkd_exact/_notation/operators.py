@@ -1,9 +1,12 @@
 """Polynomials of degree at most two in the quadratures, in symmetric operator order."""
 
+from flint import fmpq
+
 from .._base import limits
 from .._base.errors import InputError
 from .._scalars.complexes import IMAGINARY_UNIT, UNIT, Complex
-from .._scalars.reals import HALF, ROOT_TWO, ZERO
+from .._scalars.reals import HALF, ROOT_TWO, ZERO, height
+from .._scalars.symbols import Scalar, Symbolic
 
 # Sorted indices of the factors: 2k stands for q of mode k, and 2k + 1 for its p.
 Monomial = tuple[int, ...]
@@ -17,7 +20,10 @@ def constant(value: Complex) -> Operator:
 
 
 def basic_operator(letter: str, mode: int) -> Operator:
-    """q, p, or a = (q + ip)/√2."""
+    """q, p, or a = (q + ip)/√2, or n = a†a."""
+    if letter == "n":
+        a = basic_operator("a", mode)
+        return product(adjoint(a), a)
     if letter == "a":
         weight = Complex(ROOT_TWO * HALF)
         return {(2 * mode,): weight, (2 * mode + 1,): weight * IMAGINARY_UNIT}
@@ -26,6 +32,20 @@ def basic_operator(letter: str, mode: int) -> Operator:
 
 def degree(operator: Operator) -> int:
     return max((len(monomial) for monomial, value in operator.items() if value), default=0)
+
+
+def weight(operator: Operator) -> int:
+    """About how many operations on small numbers it takes to add the operator to another."""
+    return sum(1 + _weight(value.re) + _weight(value.im) for value in operator.values())
+
+
+def _weight(value: Scalar) -> int:
+    if isinstance(value, fmpq):
+        return int(value.height_bits()) // 200
+    size = 0 if isinstance(value, Symbolic) else height(value) // 200
+    return (1 + size) * (
+        len(getattr(value, "terms", ())) or 1 + len(getattr(value, "operands", ()))
+    )
 
 
 def as_number(operator: Operator, role: str) -> Complex:

@@ -1,221 +1,343 @@
-"""The expression grammar. Text is parsed into exact operators and never evaluated as Python.
+r"""The expression grammar. Text becomes a tree, and is never evaluated as Python.
 
+text    = [name ["/" "hbar"] "="] sum
 sum     = term {("+" | "-") (term | "h.c.")}
-term    = signed {("*" | "/") signed}
-signed  = {"+" | "-"} postfix [("^" | "**") signed]
-postfix = atom {"†" | "'" | ".dag()"}
-atom    = number | name | function "(" sum ")" | "(" sum ")" | "√" atom
+term    = factor {["*" | "/" | "%"] factor}
+factor  = {"+" | "-"} atom {adjoint} [("^" | "**") factor]
+atom    = number | name | group | "|" sum "|" | "√" atom | "\frac" atom atom | "e" "^" factor
+        | function ["^" atom] (group | [number] factor) | series
+group   = "(" sum ")" | "[" sum "]" | "{" sum "}"
+series  = "sum" "(" sum ranges ")" | "∑_" "{" ranges "}" ["^" atom] term
 """
 
 import re
-from collections.abc import Callable
-from itertools import pairwise
-from typing import NamedTuple
 
 from flint import fmpq
 
 from .._base import limits
-from .._base.errors import InputError, quote, suggestion
+from .._base.errors import quote
 from .._base.numbers import decimal_value
-from .._scalars.complexes import FUNCTIONS, UNIT, Complex
+from .._scalars.complexes import Complex
 from .._scalars.reals import ZERO
-from . import operators
-from .operators import Operator, as_number, constant
-from .spelling import normalized
-
-FUNCTION_NAMES = (*FUNCTIONS, "dag")
-
-_TYPOGRAPHY = str.maketrans(
-    dict.fromkeys("−–‐‑", "-") | dict.fromkeys("×·⋅∗", "*") | dict.fromkeys("’′", "'") | {"⁄": "/"}
-)
-_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_TOKEN = re.compile(
-    rf"""(?P<conjugate>[hH]\.\s?[cC]\b\.?)
-    | (?P<adjoint>\^?†|'|\.dag\(\s*\))
-    | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?(?:[ij]\b)?)
-    | (?P<exponent>⁻?[{_SUPERSCRIPTS}]+)
-    | (?P<name>[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*)
-    | (?P<symbol>\*\*|[-+*/^()√])
-    | (?P<stray>[^\s\u200b\ufeff])""",
-    re.VERBOSE,
+from .functions import SPELLINGS
+from .ranges import RangeReader
+from .spelling import key_of, normalized
+from .tokens import CLOSING, PlacedError, Token, is_true_dagger
+from .tree import (
+    Adjoint,
+    Call,
+    Doubt,
+    Factor,
+    Name,
+    Node,
+    Number,
+    Parsed,
+    Power,
+    Product,
+    Sum,
+    Term,
 )
 
-
-class Token(NamedTuple):
-    kind: str
-    text: str
-    position: int
+_STARTS = {"name", "indexed", "number", "function", "euler", "sum", "√", "\\frac", *CLOSING}
+_NUMERALS = {"number", "√", "function", "(", ")", "{", "}"}
 
 
-def tokenize(text: str) -> list[Token]:
-    if len(text) > limits.EXPRESSION_CHARACTERS:
-        raise InputError(f"the text is past the limit of {limits.EXPRESSION_CHARACTERS} characters")
-    tokens, depth = [], 0
-    for match in _TOKEN.finditer(text.translate(_TYPOGRAPHY)):
-        kind, word = str(match.lastgroup), match.group()
-        depth += (word == "(") - (word == ")")
-        if depth > limits.NESTING:
-            raise InputError(f"nesting is past the limit of {limits.NESTING} levels")
-        if kind == "stray":
-            hint = "; write decimals with a point" if word == "," else ""
-            raise InputError(f"unexpected {quote(word)} at position {match.start() + 1}{hint}")
-        if kind in ("name", "exponent"):
-            word = normalized(word).translate(_TYPOGRAPHY)
-        tokens.append(Token(word if kind == "symbol" else kind, word, match.start()))
-    return [*tokens, Token("end", "", len(text))]
+def without_left_side(tokens: list[Token]) -> tuple[list[Token], bool]:
+    """The tokens after a leading `H =`, and whether it was `H/ħ =`."""
+    shape = ""
+    for count, token in enumerate(tokens[:9], 1):
+        shape += (
+            token.kind if token.kind != "name" else "h" if key_of(token.text) == "hbar" else "n"
+        )
+        if re.fullmatch(r"(n|n\(n\)|n\[(n|number)\]|n/h|\\frac(\{n\}|n)(\{h\}|h))=", shape):
+            return tokens[count:], "h" in shape
+    return tokens, False
 
 
-def parse(text: str, lookup: Callable[[str], Operator]) -> Operator:
-    """The value of `text`; `lookup` gives the value of each name in it."""
-    return _Parser(text, lookup).expression()
+def parse(text: str, tokens: list[Token], released: bool = False) -> Parsed:
+    """`released` text has a settled meaning, so none of its factors is in doubt."""
+    parser = _Parser(text, tokens, released)
+    parser.parsed.root = parser.sum()
+    if parser.next.kind != "end":
+        raise parser.unexpected()
+    return parser.parsed
 
 
-class _Parser:
-    def __init__(self, text: str, lookup: Callable[[str], Operator]) -> None:
-        self.text, self.lookup = text, lookup
-        self.tokens = tokenize(text)
-        self.index = self.depth = self.term_start = 0
+class _Parser(RangeReader):
+    def __init__(self, text: str, tokens: list[Token], released: bool) -> None:
+        super().__init__(text, tokens)
+        self.released = released
+        self.depth = 0
+        self.in_bars = False
+        # The first token of an operand that the last factor left without brackets, and its role.
+        self.open: tuple[int, str] | None = None
 
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.index]
-
-    def take(self, *kinds: str) -> Token | None:
-        token = self.next
-        if token.kind not in kinds:
-            return None
-        self.index += 1
-        return token
-
-    def expression(self) -> Operator:
-        try:
-            self.check_names()
-            value = self.sum()
-            if self.next.kind != "end":
-                raise self.unexpected()
-        except InputError as error:
-            term = self.text[self.term_start : self.next.position + len(self.next.text)]
-            place = f"at position {self.term_start + 1}, {quote(term.rstrip(' +-'))}"
-            raise InputError(f"{place}: {error}" if term else str(error)) from None
-        return value
-
-    def check_names(self) -> None:
-        """Find an undefined name before the arithmetic, which can be long."""
-        seen = set()
-        for index, (token, after) in enumerate(pairwise(self.tokens)):
-            if token.kind == "name" and after.kind != "(" and token.text not in seen:
-                seen.add(token.text)
-                self.index, self.term_start = index, token.position
-                self.lookup(token.text)
-        self.index = 0
-
-    def unexpected(self) -> InputError:
-        token = self.next
-        if token.kind == "end":
-            return InputError("the expression ends too early")
-        hint = "; write * between factors" if token.kind in ("name", "number", "(", "√") else ""
-        return InputError(f"unexpected {quote(token.text)} at position {token.position + 1}{hint}")
-
-    def sum(self) -> Operator:
-        total: Operator = {}
-        unpaired: list[Operator] = []
+    def sum(self) -> Node:
+        terms = []
         negative = False
         while True:
-            if self.depth == 0:
-                self.term_start = self.next.position
-            if self.take("conjugate"):
-                terms, unpaired = self.conjugates(unpaired), []
-            else:
-                terms = [self.term()]
-                unpaired.append(operators.negated(terms[0]) if negative else terms[0])
-            for term in terms:
-                operators.add_into(total, operators.negated(term) if negative else term)
-            sign = self.take("+", "-")
-            if not sign:
-                return total
+            start = self.next.start
+            node = None if self.take("conjugate") else self.term()
+            terms.append(Term(node, negative, start, self.last.end))
+            if not (sign := self.take("+", "-")):
+                return Sum(tuple(terms))
             negative = sign.kind == "-"
 
-    @staticmethod
-    def conjugates(terms: list[Operator]) -> list[Operator]:
-        if not terms:
-            raise InputError("h.c. has no term before it")
-        if len({operators.is_hermitian(term) for term in terms if operators.degree(term)}) > 1:
-            raise InputError(
-                "h.c. is ambiguous here, because some terms before it are Hermitian already; "
-                "put it in parentheses with the terms that it applies to, as in A + (B + h.c.)"
-            )
-        return [operators.adjoint(term) for term in terms]
-
-    def term(self) -> Operator:
-        value = self.signed()
+    def term(self) -> Node:
+        first = self.at
+        negative = self.signs()
+        factors = [Factor(self.factor())]
         while True:
-            if self.take("/"):
-                divisor = as_number(self.signed(), "a divisor")
-                value = operators.product(value, constant(divisor.inverse()))
-            elif self.take("*") or (
-                self.next.kind == "name" and self.tokens[self.index - 1].kind == "adjoint"
-            ):
-                value = operators.product(value, self.signed())
-            else:
-                return value
+            operation, doubt, at = "*", None, self.at
+            if token := self.take("*", "/", "%", ".", "@"):
+                operation = token.kind if token.kind in "/%" else "*"
+                negative ^= self.signs()
+            elif not self.continues():
+                break
+            pending = (
+                self.open if not token or (operation == "/" and self.is_open("function")) else None
+            )
+            node = self.factor()
+            if pending and not self.released:
+                doubt = self.doubt(first, *pending, at)
+            if operation == "/":
+                self.open = (at + 1, "divisor")
+            elif doubt and not doubt.refused:
+                first = at
+            factors.append(Factor(node, operation, doubt))
+        if len(factors) == 1 and not negative:
+            return factors[0].node
+        return Product(tuple(factors), negative)
 
-    def descend(self) -> None:
-        self.depth += 1
-        if self.depth > limits.NESTING:
-            raise InputError(f"nesting is past the limit of {limits.NESTING} levels")
+    def is_open(self, role: str) -> bool:
+        return self.open is not None and self.open[1] == role
 
-    def signed(self) -> Operator:
-        self.descend()
+    def continues(self) -> bool:
+        """Whether a factor follows with no sign before it."""
+        token = self.next
+        if token.kind == "number":
+            # In `x 2` a caret or an underscore was more likely lost.
+            after = self.tokens[self.at + 1].kind
+            return token.spaced and self.last.kind != "number" and after in _STARTS - {"number"}
+        return token.kind in _STARTS or (token.kind == "|" and not self.in_bars)
+
+    def doubt(self, first: int, operand: int, role: str, factor: int) -> Doubt | None:
+        """Whether the factor just read may belong to the operand before it, as m may in 1/2m."""
+        token = self.tokens[factor]
+        if role == "function" and token.kind in ("function", "euler", "√", "sum"):
+            return None
+        if role in ("radical", "exponent") and token.spaced:
+            return None
+        begin = operand - 1 if role != "divisor" else first
+        head, inner = self.source(begin, operand), self.source(operand, factor)
+        tail = self.source(factor, self.at)
+        if token.kind == "/":
+            wide, narrow = f"{head}({inner}{tail})", f"{head}({inner}){tail}"
+        else:
+            wide, narrow = f"{head}({inner}*{tail})", f"({head} {inner})*{tail}"
+            narrow = narrow if role == "function" else f"({head}{inner})*{tail}"
+        place = self.tokens[begin].start, self.last.end
+        if role == "divisor" and token.spaced and self.is_numeral(first, factor):
+            return Doubt(f"{self.source(begin, self.at)} was read as {narrow}.", *place, False)
+        return Doubt(f"this is ambiguous: write {quote(wide)} or {quote(narrow)}", *place)
+
+    def is_numeral(self, first: int, end: int) -> bool:
+        """Whether a plain fraction such as 1/2 or i/√2 ends at `end`."""
+        tokens = self.tokens[max(first, end - 12) : end]
+        slash = max((k for k, token in enumerate(tokens) if token.kind == "/"), default=0)
+        above = tokens[slash - 1]
+        is_power = slash > 1 and tokens[slash - 2].kind in ("^", "**", "/")
+        return (
+            slash > 0
+            and not is_power
+            and (above.kind == "number" or above.text in ("i", "I"))
+            and all(token.kind in _NUMERALS for token in tokens[slash + 1 :])
+        )
+
+    def signs(self) -> bool:
         negative = False
         while sign := self.take("+", "-"):
             negative ^= sign.kind == "-"
-        value = self.atom()
-        while self.take("adjoint"):
-            value = operators.adjoint(value)
+        return negative
+
+    def descend(self, bare: bool) -> None:
+        """Brackets are counted by the tokenizer; this counts what nests without them."""
+        self.depth += bare
+        if self.depth > limits.NESTING:
+            raise self.fault(f"nesting is past the limit of {limits.NESTING} levels")
+
+    def factor(self) -> Node:
+        node = self.adjoints(self.atom())
         if raised := self.take("exponent"):
-            value = _power(value, Complex(decimal_value(raised.text)))
-        elif self.take("^", "**"):
-            value = _power(value, as_number(self.signed(), "an exponent"))
-        self.depth -= 1
-        return operators.negated(value) if negative else value
+            value = decimal_value(normalized(raised.text).replace("−", "-"))
+            return self.adjoints(Power(node, Number(Complex(value))))
+        if not (caret := self.take("^", "**")):
+            return node
+        before, pending = self.at, self.open
+        exponent = self.exponent()
+        split = self.next.kind == "name" and self.last.kind == "name"
+        self.open = (before, "exponent") if split else pending
+        power = Power(node, exponent, caret.kind == "**")
+        if not isinstance(exponent, Adjoint) or self.last.kind != "adjoint":
+            return power
+        if caret.kind == "**" and self.tokens[before].kind != "number":
+            return power
+        self.parsed.notes.append(
+            f"The dagger after the power at position {caret.start + 1} applies to the whole power."
+        )
+        return Adjoint(power._replace(exponent=exponent.operand), False)
 
-    def atom(self) -> Operator:
-        if number := self.take("number"):
-            value = decimal_value(number.text.rstrip("ij"))
-            return constant(Complex(ZERO, value) if number.text[-1] in "ij" else Complex(value))
-        if self.take("√"):
-            self.descend()
-            argument = self.atom()
-            self.depth -= 1
-            return _applied("sqrt", argument)
-        name = self.take("name")
-        if not self.take("("):
-            if not name:
-                raise self.unexpected()
-            return self.lookup(name.text)
-        if name and name.text not in FUNCTION_NAMES:
-            hint = suggestion(name.text, FUNCTION_NAMES) or "; write * before the parenthesis"
-            raise InputError(f"{quote(name.text)} is not a function{hint}")
-        inner = self.sum()
-        if not self.take(")"):
-            raise InputError("a ')' is missing") if self.next.kind == "end" else self.unexpected()
-        return _applied(name.text, inner) if name else inner
+    def exponent(self) -> Node:
+        negative = self.signs()
+        bare = self.next.kind not in CLOSING or self.tokens[self.at - 2].kind in CLOSING.values()
+        self.descend(bare)
+        node = self.factor()
+        self.depth -= bare
+        if not negative:
+            return node
+        if isinstance(node, Adjoint) and self.last.kind == "adjoint":
+            return Adjoint(Product((Factor(node.operand),), True), False)
+        return Product((Factor(node),), True)
+
+    def adjoints(self, node: Node) -> Node:
+        marks = []
+        while mark := self.take("adjoint"):
+            marks.append(mark)
+        return Adjoint(node, any(map(is_true_dagger, marks))) if len(marks) % 2 else node
+
+    def atom(self) -> Node:
+        token = self.take(*_STARTS, "|")
+        if token is None:
+            raise self.unexpected()
+        node: Node
+        if token.kind in CLOSING or token.kind == "|":
+            outer, self.in_bars = self.in_bars, token.kind == "|"
+            self.descend(self.in_bars)
+            node = self.sum()
+            self.close(token)
+            self.depth -= self.in_bars
+            node, self.in_bars = Call("abs", (node,)) if self.in_bars else node, outer
+        elif token.kind == "number":
+            node = _number(token)
+        elif token.kind in ("name", "indexed"):
+            node = Name(token.text, token.start, token.end, token.kind == "indexed")
+        else:
+            bare = self.next.kind not in CLOSING or token.kind == "sum"
+            self.descend(bare)
+            node = self.prefixed(token)
+            self.depth -= bare
+            return node
+        self.open = None
+        return node
+
+    def prefixed(self, token: Token) -> Node:
+        """What follows a function, a radical, a fraction or a sum."""
+        if token.kind == "sum":
+            ranges = self.ranges_below(token)
+            return self.series(ranges, self.term(), token)
+        if token.kind == "\\frac":
+            above, below = self.argument(), self.argument()
+            return Product((Factor(above), Factor(below, "/")))
+        if token.kind == "√":
+            if [t.kind for t in self.tokens[self.at : self.at + 4]] == ["[", "number", "]", "{"]:
+                order = Product((Factor(self.atom(), "/"),))
+                return Power(self.atom(), order)
+            at, node = self.at, self.atom()
+            self.open = None if self.tokens[at].kind in CLOSING else (at, "radical")
+            return Call("sqrt", (node,))
+        if token.kind == "euler":
+            self.take("^", "**")
+            at, node = self.at, self.exponent()
+            if self.source(at, self.at).strip("{}") == "2" and (
+                self.next.kind != "name" or self.next.spaced
+            ):
+                # A charge or a field is likelier than Euler's number.
+                message = f"{quote(token.text)} is undefined; define it, or write exp(2)"
+                raise PlacedError(message, token.start, token.end)
+            self.open = None if self.last.kind in CLOSING.values() else (at, "function")
+            if isinstance(node, Adjoint) and self.last.kind == "adjoint":
+                return Adjoint(Call("exp", (node.operand,)), False)
+            return Call("exp", (node,))
+        function, power = SPELLINGS[token.text], None
+        if function not in ("dag", "conj", "sum") and self.next.kind in ("^", "exponent"):
+            power = self.function_power()
+        if not (bracket := self.take(*CLOSING)):
+            node = self.applied(token, [self.bare_argument(token)])
+        elif function == "sum":
+            inner = self.take("[") if self.is_comprehension() else None
+            body = self.sum()
+            ranges = self.ranges_after()
+            for opened in filter(None, (inner, bracket)):
+                self.close(opened)
+            node, self.open = self.series(ranges, body, token), None
+        else:
+            outer, self.in_bars = self.in_bars, False
+            arguments = [self.sum()]
+            while self.take(","):
+                arguments.append(self.sum())
+            self.close(bracket)
+            node, self.in_bars, self.open = self.applied(token, arguments), outer, None
+        return node if power is None else Power(node, power)
+
+    def argument(self) -> Node:
+        r"""An argument of \frac, where one digit needs no braces."""
+        token = self.next
+        if token.kind == "number" and token.text.isdigit() and len(token.text) > 1:
+            self.tokens[self.at] = token._replace(text=token.text[1:], start=token.start + 1)
+            return _number(token._replace(text=token.text[0]))
+        return self.atom()
+
+    def function_power(self) -> Node:
+        """The 2 of cos² θ."""
+        raised = self.take("exponent")
+        bracket = None if raised else self.take("^") and self.take("{", "(")
+        digits = raised or self.take("number")
+        if not digits or not normalized(digits.text).isdigit():
+            raise self.fault("a power of a function must be a whole number; write acos or 1/cos")
+        if bracket:
+            self.close(bracket)
+        return Number(Complex(decimal_value(normalized(digits.text))))
+
+    def bare_argument(self, function: Token) -> Node:
+        """The 2θ of cos 2θ."""
+        at = self.at
+        takes_one = SPELLINGS[function.text] not in (
+            "dag",
+            "conj",
+            "sum",
+            "mod",
+            "ratio",
+            "product",
+        )
+        if not takes_one or self.next.kind not in _STARTS:
+            message = f"{function.text} needs an argument in parentheses"
+            raise PlacedError(message, function.start, function.end)
+        factors = [Factor(self.factor())]
+        if self.last.kind == "number" and self.next.kind == "name" and not self.next.spaced:
+            factors.append(Factor(self.factor()))
+        self.open = (at, "function")
+        return Product(tuple(factors))
+
+    def applied(self, token: Token, arguments: list[Node]) -> Node:
+        function = SPELLINGS[token.text]
+        if function == "product":
+            return Product(tuple(map(Factor, arguments)))
+        wanted = 2 if function in ("mod", "ratio") else 1
+        if len(arguments) != wanted:
+            needs = "two arguments" if wanted == 2 else "one argument; write decimals with a point"
+            raise PlacedError(f"{token.text} takes {needs}", token.start, self.last.end)
+        if wanted == 2:
+            operation = "%" if function == "mod" else "/"
+            return Product((Factor(arguments[0]), Factor(arguments[1], operation)))
+        if function in ("dag", "conj"):
+            return Adjoint(arguments[0], function == "dag")
+        return Call(function, (arguments[0],))
 
 
-def _applied(function: str, argument: Operator) -> Operator:
-    if function == "dag":
-        return operators.adjoint(argument)
-    if operators.degree(argument):
-        raise InputError(f"{function} of an operator is not quadratic")
-    return constant(FUNCTIONS[function](as_number(argument, "an argument")))
-
-
-def _power(base: Operator, exponent: Complex) -> Operator:
-    if not operators.degree(base):
-        return constant(as_number(base, "a base").power(exponent))
-    if exponent.im or not isinstance(exponent.re, fmpq) or exponent.re not in (0, 1, 2):
-        raise InputError("this term is not quadratic: an operator's power must be 0, 1 or 2")
-    value = constant(UNIT)
-    for _ in range(int(exponent.re)):
-        value = operators.product(value, base)
-    return value
+def _number(token: Token) -> Number:
+    digits = re.sub(r"`+[0-9.]*", "", token.text.rstrip("ij")).replace("*^", "e")
+    try:
+        value: fmpq = decimal_value(digits)
+    except ValueError as error:
+        raise PlacedError(str(error), token.start, token.end) from None
+    return Number(Complex(ZERO, value) if token.text[-1] in "ij" else Complex(value))

@@ -1,29 +1,31 @@
-"""What the names in an expression mean, and the exact value of any number a user may pass."""
+"""The names of one system, and the exact value of any number or operator a user may pass."""
 
-import graphlib
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Sequence
 from decimal import Decimal
 
 import numpy as np
 from flint import fmpq, fmpz
 
-from .._base import limits
-from .._base.errors import InputError, located, quote, suggestion
+from .._base.errors import InputError, located, quote
 from .._base.numbers import DECIMAL, decimal_value
-from .._scalars.complexes import Complex
-from .._scalars.reals import Real, check_size, root
+from .._scalars.complexes import UNIT, Complex
+from .._scalars.reals import Real, check_size
 from .._scalars.rounding import Numeral, Rounding
 from .constants import Constants
-from .modes import STANDARD, Meaning, ModeTable, given_name
+from .indices import whole_number
+from .inference import listing
+from .modes import Meaning, ModeTable
 from .modes import read_mode_names as read_mode_names
-from .operators import Operator, as_number, basic_operator, constant, product
-from .parser import FUNCTION_NAMES, parse, tokenize
+from .operators import Operator
+from .parameters import declare_symbols, define_parameters
+from .reading import Context, Reading, Source, read
+from .sympy_input import is_sympy
 from .vocabulary import Vocabulary
 
 _RATIO = re.compile(r"(-?[0-9]{1,4000})/([1-9][0-9]{0,4000})")
-_RESERVED = ("i", "pi", "dag", "sqrt", "exp", "cos", "sin", "cosh", "sinh", "tanh")
+_MOST_NOTES = 5
 
 
 class Scope:
@@ -39,25 +41,49 @@ class Scope:
         symbols: object = None,
     ) -> None:
         self.rounding, self.constants = Rounding(), Constants()
-        self.notes: list[str] = []
-        self.used: dict[str, Meaning] = {}
+        self._notes: dict[str, None] = {}
+        self._spellings: dict[str, Meaning] = {}
         self.table: ModeTable | None = None
-        if modes is not None or quadratures is not None:
+        is_formula = (
+            isinstance(modes, str) and parameters is not None and not modes.strip().isdigit()
+        )
+        if not is_formula and (modes is not None or quadratures is not None):
             self.table = ModeTable.declared(modes, quadratures)
         if symbols is not None:
-            self._declare_symbols(symbols)
-        if hbar is not None:
-            with located("hbar"):
-                self.constants.hbar = Constants.checked_hbar(self.number(hbar))
-        if parameters is not None:
-            self._define(parameters)
+            declare_symbols(symbols, self._context)
+        if parameters is not None or hbar is not None:
+            define_parameters({} if parameters is None else parameters, hbar, self._context)
+        if is_formula:
+            with located("modes (a count, or a list of names)"):
+                count = whole_number(self.number(modes), "a count")
+            self.table = ModeTable.declared(count, quadratures)
+
+    @property
+    def _context(self) -> Context:
+        return Context(self.constants, self.table, self.number)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was inferred while reading."""
+        notes, constants = list(self._notes), self.constants
+        if constants.assumed_real:
+            notes.append(
+                f"These SymPy symbols were taken as real: {listing(constants.assumed_real)}."
+            )
+        hbar = [constants.values[name] for name in ("hbar", "ħ") if name in constants.values]
+        if self.hbar is None and hbar and hbar[0] + -UNIT:
+            notes.append(
+                "The parameter hbar is a plain number: H is read as a frequency, and [q, p] = i. "
+                "For H as an energy, give hbar as a key of the system."
+            )
+        return notes
 
     @classmethod
     def of(cls, vocabulary: Vocabulary) -> "Scope":
         """For more text about a system that is already built."""
         scope = cls()
         scope.constants = Constants(vocabulary.parameters, vocabulary.hbar)
-        scope.table = ModeTable.of(vocabulary)
+        scope.table = ModeTable.of(vocabulary.labels, vocabulary.operators)
         return scope
 
     @property
@@ -84,66 +110,8 @@ class Scope:
 
     def vocabulary(self, count: int) -> Vocabulary:
         table = self.table_for(count)
-        return Vocabulary(table.labels, table.names(self.used), self.constants.values, self.hbar)
-
-    def _declare_symbols(self, symbols: object) -> None:
-        if isinstance(symbols, np.ndarray):
-            symbols = symbols.ravel().tolist()
-        if isinstance(symbols, str) or given_name(symbols):
-            symbols = [symbols]
-        if isinstance(symbols, list | tuple):
-            entries = [(x, "positive" if getattr(x, "is_positive", 0) else "real") for x in symbols]
-        elif isinstance(symbols, Mapping):
-            entries = list(symbols.items())
-        else:
-            raise InputError(
-                'symbols must be a list of names, or map names to "real" or "positive"'
-            )
-        for key, domain in entries:
-            name = self._new_name(key, "symbols")
-            if not isinstance(domain, str) or domain not in ("real", "positive"):
-                raise InputError(
-                    f'symbols: {quote(name)} must be "real" or "positive", not {quote(domain)}'
-                )
-            self.constants.add_symbol(name, domain, key if isinstance(key, str) else None)
-
-    def _define(self, parameters: object) -> None:
-        if not isinstance(parameters, Mapping):
-            raise InputError("parameters must map names to numbers or expressions")
-        given: dict[str, object] = {}
-        for key, value in parameters.items():
-            name = self._new_name(key, "parameters")
-            self.constants.declare(name, key if isinstance(key, str) else None)
-            given[name] = value
-        needs = {}
-        for name, value in given.items():
-            with located(f"parameter {quote(name)}"):
-                tokens = tokenize(value) if isinstance(value, str) else []
-                names = [self.constants.defined(t.text) for t in tokens if t.kind == "name"]
-            needs[name] = [other for other in names if other in given]
-        try:
-            order = list(graphlib.TopologicalSorter(needs).static_order())
-        except graphlib.CycleError as error:
-            cycle = " → ".join(reversed(error.args[1]))
-            raise InputError(f"parameters are circular: {quote(cycle, 200)}") from None
-        for name in order:
-            with located(f"parameter {quote(name)}"):
-                self.constants.values[name] = self.number(given[name])
-
-    def _new_name(self, key: object, place: str) -> str:
-        name = given_name(key)
-        if not re.fullmatch(r"[^\W\d]\w*", name):
-            raise InputError(f"{place}: {quote(key)} is not a name")
-        if name in self.constants.names:
-            raise InputError(f"{place}: {quote(name)} is defined twice")
-        match = STANDARD.fullmatch(name)
-        if name in _RESERVED or (
-            match
-            and match[1].islower()
-            and ((match[2] or "").strip("0") or match[3] in (self.mode_names or ()))
-        ):
-            raise InputError(f"{place}: {quote(name)} already has a meaning; rename it")
-        return name
+        names = table.names(self._spellings, self.constants.names)
+        return Vocabulary(table.labels, names, self.constants.values, self.hbar)
 
     def number(self, value: object) -> Complex:
         """The exact value of a number or of a text without operators."""
@@ -152,7 +120,7 @@ class Scope:
                 return Complex(fmpq(fmpz(ratio[1]), fmpz(ratio[2])))
             if DECIMAL.fullmatch(value):
                 return Complex(decimal_value(value))
-            return as_number(parse(value, self._lookup), "the value")
+            return self._constant(value)
         if isinstance(value, np.ndarray) and value.size == 1 and value.dtype != object:
             return self.number(value.reshape(())[()])
         if isinstance(value, fmpq | fmpz):
@@ -161,10 +129,8 @@ class Scope:
             return Complex(check_size(fmpq(int(value.numerator), int(value.denominator))))
         if isinstance(value, Decimal):
             return Complex(decimal_value(str(value)))
-        if type(value).__module__.startswith("sympy."):
-            from .sympy_input import sympy_value
-
-            return sympy_value(value, self.number)
+        if is_sympy(value):
+            return self._constant(value)
         if type(value).__name__ == "constant" and hasattr(value, "func"):
             raise InputError("an mpmath constant has no digits of its own; write it as text: 'pi'")
         if isinstance(value, float | np.floating | Numeral) or hasattr(value, "_mpf_"):
@@ -173,29 +139,32 @@ class Scope:
             return Complex(*(self.rounding.read(getattr(value, x)) for x in ("real", "imag")))
         raise InputError(f"{quote(value)} is not a number")
 
-    def operator(self, text: object) -> Operator:
-        if isinstance(text, str):
-            return parse(text, self._lookup)
-        if isinstance(text, numbers.Number) and not isinstance(text, bool) and not text:
-            return {}
-        raise InputError(f"expected an expression as text, not {quote(text)}")
+    def _constant(self, given: object) -> Complex:
+        def evaluated(reading: Reading) -> tuple[Reading, Complex]:
+            return reading, reading.number()
 
-    def _lookup(self, name: str) -> Operator:
-        if (value := self.constants.find(name)) is not None:
-            return constant(value)
-        table = self.table or _EVERY_NUMBER
-        if meaning := table.standard(name) or table.find(name):
-            self.used[name] = meaning
-            operator = basic_operator(*meaning)
-            if self.hbar is None or meaning.letter == "a":
-                return operator
-            return product(operator, constant(Complex(root(self.hbar))))
-        if name in FUNCTION_NAMES:
-            raise InputError(f"{name} needs an argument in parentheses")
-        hint = suggestion(name, self.constants.names) or "; define it under parameters"
-        if not self.table and re.fullmatch(r"[qpaQPA]_?[1-9][0-9]*", name):
-            raise InputError(f"{quote(name)} is past the limit of {limits.MODES} modes")
-        raise InputError(table.missing(name) or f"{quote(name)} is undefined{hint}")
+        reading, value = read([Source("", given, 0)], self._context, evaluated)
+        if len(self._notes) < _MOST_NOTES:
+            self._notes |= dict.fromkeys([*reading.notes, *reading.evaluator.notes])
+        return value
 
-
-_EVERY_NUMBER = ModeTable.declared(limits.MODES, None)
+    def operators(self, sources: Sequence[Source]) -> tuple[Reading, list[Operator]]:
+        """The value of each text. Where no modes were declared, those inferred become the modes."""
+        texts = []
+        for place, given, degree in sources:
+            is_zero = (
+                isinstance(given, numbers.Number) and not isinstance(given, bool) and not given
+            )
+            if not (is_zero or isinstance(given, str) or is_sympy(given)):
+                hint = "; write it as text, as in 'a.dag()*a'" * (type(given).__name__ == "Qobj")
+                raise InputError(
+                    f"{place}: expected an expression as text, not {quote(given)}{hint}"
+                )
+            texts.append(Source(place, "0" if is_zero else given, degree))
+        reading, values = read(texts, self._context, lambda x: (x, x.operators()))
+        if self.table is None and not reading.meanings:
+            raise InputError("no expression names a mode; say how many there are under modes")
+        self.table = reading.table
+        self._spellings |= reading.spellings()
+        self._notes = dict.fromkeys(reading.notes) | self._notes
+        return reading, values

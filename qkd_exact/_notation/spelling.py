@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import NamedTuple
 
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
@@ -22,6 +23,7 @@ _VARIANT = re.compile(r"var(?=epsilon|theta|kappa|rho|phi)")
 _COMMAND = re.compile(r"\\\[(?:Curly)?(Capital)?([A-Za-z]+)\]|\\([A-Za-z]+)\s*")
 _ACCENT = re.compile(r"\\(?:wide|over)?(tilde|bar|line)\s*\{?\s*(\\[A-Za-z]+|[^\W\d_]+)\s*\}?")
 _DECORATIONS = ("hat", "widehat", "mathrm", "text", "textrm", "rm", "mathit", "mathcal")
+_OPERATOR = re.compile(r"(delta)?([a-dxqpXQP])(tilde|bar|prime)?(?:_(\w+)|(\d\w*))?")
 _SUFFIXED = re.compile(r"([^\W\d_]+)(?:_(\w+)|(\d\w*))?")
 
 
@@ -84,3 +86,32 @@ def natural_order(name: str) -> list[tuple[int, str]]:
         (int(part.replace("_minus", "-")), "") if k % 2 else (0, part.casefold())
         for k, part in enumerate(parts)
     ] + [(0, key)]
+
+
+def stem_and_subscript(word: str) -> tuple[str, str]:
+    """("a", "j+1") for the word a_{j+1}, and ("b", "1") for b₁. Digits alone are no subscript."""
+    word = re.sub(rf"(?<![_{SUBSCRIPTS}])(?=[{SUBSCRIPTS}])", "_", word, count=1)
+    stem, _, subscript = normalized(word).partition("_")
+    if subscript.startswith("{") and subscript.endswith("}"):
+        subscript = subscript[1:-1].strip()
+    return (stem, subscript) if stem and subscript else (word, "")
+
+
+class OperatorParts(NamedTuple):
+    letter: str
+    # δ or an accent, which a quadrature shares with its partner.
+    mark: str
+    suffix: str
+
+
+def operator_parts(key: str) -> OperatorParts | None:
+    """For a name that looks like an operator: a, b, c, d or a quadrature, with any subscript."""
+    match = _OPERATOR.fullmatch(key)
+    if not match:
+        return None
+    return OperatorParts(match[2], (match[1] or "") + (match[3] or ""), match[4] or match[5] or "")
+
+
+def shown_name(word: str) -> str:
+    """A name as reports print it: without its hat."""
+    return normalized(unicodedata.normalize("NFD", word).replace(HAT, ""))

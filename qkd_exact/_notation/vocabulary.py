@@ -3,14 +3,16 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Self
+from typing import Self
 
 from .._base.errors import InputError, quote
 from .._base.text import latex_text
-from .._scalars.complexes import Complex
+from .._scalars.complexes import UNIT, Complex
 from .._scalars.reals import Real
 from .constants import Constants
-from .evaluation import constant_value
+from .modes import OperatorNames as OperatorNames
+from .modes import quadrature_name as quadrature_name
+from .reading import Context, Reading, Source, read
 from .spelling import GREEK, LETTER_NAMES, stem_and_suffix
 
 # These look like Latin letters, so LaTeX has no command for them.
@@ -18,22 +20,6 @@ _LATIN = {"omicron": "o", "Rho": "P", "Chi": "X", "Eta": "H"} | {
     name: name[0]
     for name in ("Alpha", "Beta", "Epsilon", "Zeta", "Iota", "Kappa", "Mu", "Nu", "Omicron", "Tau")
 }
-
-
-def quadrature_name(letter: str, mode: str) -> str:
-    return f"{letter}{mode}" if mode.isdigit() else f"{letter}_{mode}"
-
-
-class OperatorNames(NamedTuple):
-    """What one mode's annihilation operator and quadratures are called."""
-
-    a: str
-    q: str
-    p: str
-
-    @classmethod
-    def plain(cls, label: str) -> Self:
-        return cls(*(quadrature_name(letter, label) for letter in "aqp"))
 
 
 @dataclass(frozen=True)
@@ -68,7 +54,10 @@ class Vocabulary:
             raise InputError(f"the stored names must be three for each of the {len(labels)} modes")
         hbar = None
         if "hbar" in stored:
-            hbar = Constants.checked_hbar(constant_value(str(stored["hbar"]), Constants()))
+            context = Context(Constants(), None, lambda _: UNIT)
+            hbar = Constants.checked_hbar(
+                read([Source("hbar", str(stored["hbar"]), 0)], context, Reading.number)
+            )
         return cls(plain.labels, tuple(OperatorNames(*row) for row in rows), {}, hbar)
 
     @classmethod

@@ -47,7 +47,7 @@ BAD = [
     (operators("q1^2/(1 - 1)"), "division by zero"),
     (operators("q1^2/sin(pi)"), "division by zero"),
     (operators("q1^2 + (p1^2"), "')' is missing"),
-    (operators("2 q1^2"), "write *"),
+    (operators("q1^2 2"), "write *"),
     (operators("1,5*q1^2"), "point"),
     (operators("q1^2 + a1*a2 + h.c."), "ambiguous"),
     (operators("q0^2"), "numbered from 1"),

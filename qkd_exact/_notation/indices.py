@@ -1,0 +1,145 @@
+"""Subscripts that hold an index: the name that a_{j+1} stands for in one term of a sum."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from flint import fmpq
+
+from .._base.errors import InputError, quote
+from .._scalars.complexes import Complex
+from .constants import Constants
+from .modes import ModeTable
+from .spelling import LETTER_NAMES, key_of, plain_name, stem_and_subscript
+from .tree import Name
+
+# The values of the indices: numbers, or labels such as L and R.
+Bound = Mapping[str, int | str]
+
+_LARGEST = 10**9
+_SIGNS = {"+": "plus", "-": "minus"}
+
+
+def whole_number(value: Complex, role: str) -> int:
+    if value.im or not isinstance(value.re, fmpq) or value.re.q != 1:
+        raise InputError(f"{role} must be a whole number")
+    if abs(value.re) > _LARGEST:
+        raise InputError(f"{role} is past the limit of {_LARGEST}")
+    return int(value.re)
+
+
+@dataclass
+class Subscripts:
+    constants: Constants
+    table: ModeTable | None
+    evaluate: Callable[[str, Bound], Complex]
+    # Over the whole system: the names in the limits of sums, the indices that sums bind,
+    # the stems that carry an index, and those that carry a plain number.
+    lengths: set[str] = field(default_factory=set)
+    indices: set[str] = field(default_factory=set)
+    indexed: set[str] = field(default_factory=set)
+    numbered: set[str] = field(default_factory=set)
+
+    def observe(self, name: Name) -> None:
+        stem, subscript = stem_and_subscript(name.text)
+        if name.indexed or self.indices.intersection(_words(subscript)):
+            self.indexed.add(key_of(stem))
+        elif match := re.fullmatch(r"(\D+)\d+", key_of(name.text)):
+            self.numbered.add(match[1])
+
+    def _is_known(self, name: str) -> bool:
+        return name in self.constants or bool(self.table and self.table.knows(name))
+
+    def resolved(self, name: Name, bound: Bound) -> str:
+        """The plain name, with every index at its value."""
+        stem, subscript = stem_and_subscript(name.text)
+        if not subscript:
+            return name.text
+        literal = plain_name(name.text)
+        runs = any(word in bound or set(word) <= bound.keys() for word in _words(subscript))
+        if not runs and not name.indexed and self._is_known(literal):
+            return literal
+        try:
+            parts = [
+                value
+                for part in _parts(subscript)
+                for value in self._values(part, key_of(stem), name.indexed, bound)
+            ]
+        except InputError:
+            if name.indexed or not self._is_known(literal):
+                raise
+            return literal
+        spelt = [str(part).replace("-", "minus") for part in parts]
+        options = [f"{stem}_{'_'.join(spelt)}", f"{stem}_{''.join(spelt)}"]
+        if runs and not name.indexed:
+            options.append(literal)
+        return next(filter(self._is_known, options), options[0])
+
+    def _values(self, part: str, stem: str, indexed: bool, bound: Bound) -> list[int | str]:
+        key = key_of(part) if part.isalnum() else part
+        if key in bound:
+            return [bound[key]]
+        if part.isdigit() or part in _SIGNS:
+            return [_SIGNS.get(part, part)]
+        words = _words(part)
+        for word in words:
+            if word in self.indices and word not in bound and word not in self.constants.names:
+                self._check_outside(word, stem)
+        counted = part[0].isdigit() and any(x in bound or x in self.lengths for x in words)
+        if indexed or counted or not part.isalnum() or self._is_length(key, stem):
+            return [whole_number(self.evaluate(part, bound), f"the index {quote(part)}")]
+        if key in LETTER_NAMES or not bound.keys() & set(part):
+            return [part]
+        if all(x in bound or x.isupper() or x.isdigit() for x in part):
+            return [bound.get(x, x) for x in part]
+        if len(part) > 2 or (stem not in self.indexed and part == "in"):
+            return [part]
+        raise InputError(
+            f"the subscript {quote(part)} is ambiguous: a label, or {quote(','.join(part))} "
+            "with an index; write the comma, or rename the index"
+        )
+
+    def _check_outside(self, index: str, stem: str) -> None:
+        if stem in self.indexed:
+            raise InputError(
+                f"the index {quote(index)} stands outside its sum, which ends at the next + or −; "
+                "put the terms of the sum in parentheses"
+            )
+
+    def _is_length(self, key: str, stem: str) -> bool:
+        """Whether the subscript of a_N is the number N, and not a label as that of b_m is."""
+        if key in self.indices and key in self.constants.names:
+            self._check_outside(key, stem)
+        if (name := self.constants.defined(key)) is None:
+            return False
+        has_numbers = stem in self.indexed | self.numbered or stem in self.constants.families
+        if key == "N" or key in self.lengths:
+            return has_numbers or self.table is not None
+        value = self.constants.values.get(name)
+        is_whole = value and not value.im and isinstance(value.re, fmpq) and value.re.q == 1
+        if is_whole and stem in self.indexed and self.table is None:
+            raise InputError(
+                f"this is ambiguous: write {quote(f'{stem}[{key}]')} for the mode of that number, "
+                f"or list {quote(f'{stem}_{key}')} under modes"
+            )
+        return False
+
+
+def _words(subscript: str) -> list[str]:
+    return [key_of(word) for word in re.findall(r"[^\W\d_]+", subscript)]
+
+
+def _parts(subscript: str) -> list[str]:
+    """Split at the commas outside parentheses; a label splits at its underscores too."""
+    parts, depth = [""], 0
+    separators = ",_" if re.fullmatch(r"[\w,\s]*", subscript) else ","
+    for character in subscript:
+        depth += (character in "([{") - (character in ")]}")
+        if character in separators and not depth:
+            parts.append("")
+        else:
+            parts[-1] += character
+    parts = [re.sub(r"^\{(\w+)\}$", r"\1", part.strip()) for part in parts]
+    if not all(parts):
+        raise InputError(f"the subscript {quote(subscript)} has an empty part")
+    return parts
