@@ -4,8 +4,10 @@ from functools import partial
 
 import click
 
-from .._base.errors import InputError
+from .._base.errors import InputError, located
 from .._base.files import checked_suffix, write_atomically
+from .._model.system import vocabulary_of
+from .._notation.hamiltonian import signal_row
 from .._result.decompose import decompose, decompose_float64
 from .._result.decomposition import Decomposition
 from .._result.export import SUFFIXES
@@ -30,10 +32,19 @@ def _save_trace(result: Decomposition, path: str) -> None:
 @click.option("--json", "as_json", is_flag=True, help="Print the whole result as JSON.")
 @click.option("--latex", is_flag=True, help="Print the full report as LaTeX.")
 @click.option("--ladder", is_flag=True, help="Write variables in a and a†.")
-@click.option("--full", is_flag=True, help="Report every variable, bound and rank decision.")
+@click.option(
+    "--full", is_flag=True, help="Report the transformed system, and every bound and rank decision."
+)
+@click.option(
+    "--signal",
+    metavar="TEXT",
+    help="The f of a force -F(t)*f in H: report whether it shows without back-action.",
+)
 @click.option("--output", metavar="FILE", help="Save as .json, .npz, .mat, .tex or .html.")
 @click.option(
-    "--plot", metavar="FILE", help="Draw the blocks and the spectrum: .png, .svg or .pdf."
+    "--plot",
+    metavar="FILE",
+    help="Draw the blocks, the spectrum and the dark modes' weights: .png, .svg or .pdf.",
 )
 @click.option("--require-orthogonal", is_flag=True, help="Refuse a system with no orthogonal T.")
 @click.option("--working-digits", type=int, metavar="N", help="Fix the working precision.")
@@ -51,6 +62,7 @@ def command(
     latex: bool,
     ladder: bool,
     full: bool,
+    signal: str | None,
     output: str | None,
     plot: str | None,
     require_orthogonal: bool,
@@ -78,6 +90,10 @@ def command(
         checked_suffix(plot, PLOT_SUFFIXES)
         figure_class()
     system = source.load()
+    if signal is not None:
+        # A slip in it should not cost the work.
+        with located("--signal"):
+            signal_row(signal, vocabulary_of(system))
     if float64:
         stage("float64 search")
         result = decompose_float64(
@@ -99,6 +115,8 @@ def command(
     ):
         stage("report")
         if as_json:
-            print(result.to_json())
+            print(result.to_json(signal=signal))
+        elif latex:
+            print(result.to_latex(ladder, signal=signal))
         else:
-            print(result.to_latex(ladder) if latex else result.report(ladder, full))
+            print(result.report(ladder, full, signal=signal))

@@ -86,3 +86,11 @@ def test_matrix_files_that_do_not_fit(cli, matrices, tmp_path):
     ):
         done = cli(*words)
         assert done.status == 2 and message in done.err
+
+
+def test_a_signal_reaches_each_form_of_the_report(cli, write):
+    path = write({"hamiltonian": "q1*q2", "coupling": ["a2"]})
+    for form in ((), ("--json",), ("--latex",)):
+        seen, unseen = (cli("decompose", path, *form, "--signal", f).out for f in ("p1", "q1"))
+        assert seen.replace("p1", "q1") != unseen != cli("decompose", path, *form).out
+    assert "--signal" in cli("decompose", path, "--signal", "q1*q2").err
