@@ -11,9 +11,9 @@ from .progress import case_counter
 @click.command()
 @click.argument("folder")
 def command(folder: str) -> None:
-    """Generate the corpus into FOLDER, byte for byte as it is shipped."""
+    """Generate the corpus into FOLDER, byte for byte as shipped."""
     make_folder(folder)
-    with case_counter("family") as progress:
+    with case_counter("family", len(FAMILIES)) as progress:
         for done, family in enumerate(FAMILIES, 1):
             write_family(family, folder)
             progress(done, len(FAMILIES))

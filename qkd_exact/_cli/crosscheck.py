@@ -1,7 +1,10 @@
 """`qkd-exact crosscheck`."""
 
+import logging
+
 import click
 
+from .._base import limits
 from .._base.errors import UndecidedError
 from .._corpus.crosscheck import crosscheck
 from .options import jobs_option
@@ -34,8 +37,10 @@ def command(
     output: str,
 ) -> int:
     """Compare the three methods and the float64 path with the truth."""
+    # Dask logs a traceback for each connection that breaks, and our own message says it all.
+    logging.disable(logging.ERROR)
     try:
-        with case_counter() as progress:
+        with case_counter(total=count if count and 0 < count <= limits.CASES else None) as progress:
             report = crosscheck(
                 count,
                 seed,
@@ -48,6 +53,8 @@ def command(
     except (KeyboardInterrupt, UndecidedError):
         tell("the same command resumes this run")
         raise
+    finally:
+        logging.disable(logging.NOTSET)
     print(report)
     if not report:
         tell(f"the wrong systems are saved in {output}")

@@ -111,14 +111,21 @@ class _Unfailing:
 
 
 @contextmanager
-def case_counter(unit: str = "case") -> Iterator[Callable[[int, int], None]]:
+def case_counter(
+    unit: str = "case", total: int | None = None
+) -> Iterator[Callable[[int, int], None]]:
     """A bar whose clock also runs while no case ends."""
     from tqdm import tqdm
 
     on_terminal, ended = sys.stderr.isatty(), threading.Event()
     interval = 0.5 if on_terminal else 5
     with tqdm(
-        unit=unit, mininterval=interval, miniters=0, dynamic_ncols=on_terminal, file=_Unfailing()
+        total=total,
+        unit=unit,
+        mininterval=interval,
+        miniters=0,
+        dynamic_ncols=on_terminal,
+        file=_Unfailing(),
     ) as bar:
 
         def show(done: int, total: int) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
+    CancelledError,
     Executor,
     Future,
     ProcessPoolExecutor,
@@ -129,5 +130,7 @@ def _worker_failures() -> Iterator[None]:
         yield
     except BrokenExecutor as error:
         raise UndecidedError("a worker was killed, perhaps for lack of memory") from error
+    except CancelledError as error:
+        raise UndecidedError("the work was cancelled, as happens when a scheduler ends") from error
     except Exception as error:
         raise UndecidedError(f"the workers failed: {type(error).__name__}: {error}") from error

@@ -2,7 +2,7 @@ import json
 import os
 import signal
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
@@ -37,6 +37,21 @@ def test_a_borrowed_executor_is_left_idle():
     with Recording(1) as pool, pytest.raises(KeyboardInterrupt):
         corpus.crosscheck(1000, all_steps=False, executor=pool, progress=stop)
     assert futures[-1].cancelled()
+
+
+@pytest.mark.parametrize(
+    ("failure", "message"),
+    [(CancelledError(), "cancelled"), (ImportError("no qkd_exact"), "ImportError: no qkd_exact")],
+)
+def test_work_that_an_executor_loses_is_undecided(tmp_path, failure, message):
+    class Failing(Executor):
+        def submit(self, *arguments):
+            (future := Future()).set_exception(failure)
+            return future
+
+    with pytest.raises(qk.UndecidedError, match=message):
+        corpus.crosscheck(1, executor=Failing(), directory=tmp_path)
+    assert [x.name for x in tmp_path.iterdir()] == ["fresh-1-seed-0.unfinished.jsonl"]
 
 
 def test_a_scheduler_without_dask(cli, tmp_path, monkeypatch):
