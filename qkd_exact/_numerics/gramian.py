@@ -7,7 +7,7 @@ from flint import arb, arb_mat
 
 from .._base.numbers import ball_matrix, entries_of, log2_magnitude
 from .._base.precision import current_bits, working_bits
-from .dense import frobenius, spectral_bound
+from .dense import diagonal, frobenius, spectral_bound
 from .memory import require_memory
 
 # Past this norm of Fτ, one Taylor series cancels too much.
@@ -45,19 +45,25 @@ def truncated_gramian(F: arb_mat, C: arb_mat, horizon: arb, bits: float) -> arb_
     reach = float(frobenius(step))
     if not size or not outputs or not reach <= _LONGEST_REACH:
         return gramian(F, C, horizon)
-    block, entries, terms = C, C.entries(), 1
-    level = _log_size(C) - bits
+    block, entries, logs = C, C.entries(), [_log_size(C)]
+    level = logs[0] - bits
     # From 2·reach on, each block is at most half of the one before.
-    while terms < 2 * reach or _log_size(block) > level:
+    while (terms := len(logs)) < 2 * reach or logs[-1] > level:
         block = block * step / terms
         entries += block.entries()
-        terms += 1
+        logs.append(_log_size(block))
         if terms.bit_count() == 1:
             require_memory(2 * len(entries), current_bits(), *_SERIES)
-    _require_series(terms, terms, outputs * size)
-    weighted = (arb_mat.hilbert(terms, terms) * arb_mat(terms, outputs * size, entries)).entries()
-    left, right = (arb_mat(terms * outputs, size, x) for x in (entries, weighted))
-    return left.transpose() * right * horizon
+    # The k-th Legendre moment is at most 4^−k·e^(reach/2) times the k-th block.
+    rows = 1 + max((k for k, x in enumerate(logs) if x - 2 * k + reach > level), default=0)
+    _require_series(rows, terms, outputs * size)
+    # Short weights are cheap, and any weights leave N in the kernel.
+    with working_bits(math.ceil(bits + 1.5 * reach)):
+        roots = diagonal([arb(2 * k + 1).sqrt() for k in range(rows)])
+        weights = (roots * _legendre_moments(rows, terms)).mid()
+    moments = (weights * arb_mat(terms, outputs * size, entries)).entries()
+    stacked = arb_mat(rows * outputs, size, moments)
+    return stacked.transpose() * stacked * horizon
 
 
 def _require_series(rows: int, terms: int, width: int) -> None:
