@@ -206,12 +206,9 @@ class Expansion:
     def _log(self, argument: Sum) -> Sum:
         content, monomial, rest = self._split(argument)
         # Variables are divided by, so the logarithm of a disguised 1 must not be split off.
+        bodies = [self.atoms[k].body for k, _ in monomial if self.atoms[k].function == "sum"]
         with working_bits(128):
-            bodies = [
-                rest,
-                *(self.atoms[k].body for k, _ in monomial if self.atoms[k].function == "sum"),
-            ]
-            if not all(x == UNIT or abs(self._ball(x) - 1) > 0 for x in bodies):
+            if not all(x == UNIT or abs(self._ball(x) - 1) > 0 for x in (rest, *bodies)):
                 return {((self._atom("log", argument), 1),): ONE}
         logs: list[Sum] = []
         factors: list[tuple[Sum, Exponent]] = [(rest, 1)]

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from .._base.errors import UndecidedError
 from .._base.layout import Array, Dimensions
 from .._model.system import System, data_of
-from .._scalars.reals import Formula
 from .dynamics import Dynamics, dynamics_of, real_columns, symplectic_form
 from .echelon import Echelon
 from .matrices import RingMatrix
@@ -99,7 +98,3 @@ def _has_rank_at_most(span: Span, rank: int) -> bool:
 
 def _bases(hidden: Echelon, conjugate: Echelon, passive: bool) -> tuple[Array, Array]:
     return real_columns(hidden.balls(), passive), real_columns(conjugate.balls(), passive)
-
-
-def has_formulas(*matrices: Array) -> bool:
-    return any(isinstance(entry, Formula) for matrix in matrices for entry in matrix.flat)

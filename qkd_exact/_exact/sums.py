@@ -52,7 +52,7 @@ class _HashedFraction(Fraction):
     def _hash(self) -> int:
         return super().__hash__()
 
-    def __hash__(self) -> int:
+    def __hash__(self) -> int:  # type: ignore[override]
         return self._hash
 
 

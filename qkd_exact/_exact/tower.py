@@ -63,7 +63,8 @@ class Tower:
         self.faithful, self.has_radicals = True, False
         self._expansion = expansion
         self._powers: dict[tuple[int, Exponent], Key] = {}
-        self._roots: dict[int, int] = {}
+        # The variable of each whole number's square root.
+        self.roots: dict[int, int] = {}
         self._keys: dict[tuple[Monomial, int], tuple[Key, int]] = {}
         self._values: dict[tuple[int, int], acb] = {}
         powers, radicands = self._survey(sums)
@@ -120,7 +121,7 @@ class Tower:
                 root = Variable(partial(acb.sqrt, acb(number)), 2, {(): fmpq(number)})
                 if number in shared:
                     root = root._replace(degree=1, radicand=self._gauss_sum(number))
-                self._roots[number] = self._add(root)
+                self.roots[number] = self._add(root)
 
     def _root_of_unity(self, part: Fraction) -> Key:
         """e^(2πi·part), split over the prime powers of the order."""
@@ -170,6 +171,8 @@ class Tower:
 
     def terms(self, number: Sum) -> Terms:
         """One of the sums in the variables, whose powers may be negative."""
+        if len(number) == 1 and isinstance(constant := number.get(()), fmpq):
+            return {(): constant}
         terms: Terms = {}
         for monomial, coefficient in number.items():
             for radicand, c in terms_of(coefficient).items():
@@ -178,9 +181,9 @@ class Tower:
         return terms
 
     def _key(self, monomial: Monomial, radicand: int) -> tuple[Key, int]:
-        odd = [number for number in self._roots if has_odd_power(radicand, number)]
+        odd = [number for number in self.roots if has_odd_power(radicand, number)]
         factors = [pair for factor in monomial for pair in self._powers[factor]]
-        key = joined([*factors, *((self._roots[number], 1) for number in odd)])
+        key = joined([*factors, *((self.roots[number], 1) for number in odd)])
         self._keys[monomial, radicand] = key, math.isqrt(radicand // math.prod(odd))
         return self._keys[monomial, radicand]
 

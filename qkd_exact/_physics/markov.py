@@ -8,30 +8,16 @@ from flint import arb
 from .._base.layout import Array, sharp, times_j
 from .._base.numbers import ball_matrix, entries_of, mapped
 from .._base.precision import bits_for, working_bits
-from .._exact.field import Field
-from .._exact.structure import has_formulas
+from .._exact.transfer import markov_parameters
 from .._scalars.matrices import to_balls
 from .accuracy import data_digits
 from .view import View
-
-# Products of square roots that an exact parameter may hold.
-_MOST_ROOTS = 64
 
 
 def exact_parameters(view: View, order: int, forces: Array) -> Iterator[Array]:
     """Up to a sign for each column. It stops early where exact arithmetic is out of reach."""
     H, C, D = view.data.exact
-    if has_formulas(H, C, D, forces):
-        return
-    field = Field([H, C, D, forces])
-    F, adjoint, output = map(field.matrix, (times_j(H), sharp(C), C))
-    state = field.matrix(np.hstack(((adjoint @ field.matrix(D)).entries(), forces)))
-    for _ in range(order):
-        if len(state.parts) > _MOST_ROOTS:
-            return
-        seen = output @ state
-        yield seen.entries()
-        state = F @ state + (adjoint @ seen).each(lambda part: part / -2)
+    return markov_parameters(H, C, D, forces, order)
 
 
 def ball_bits(view: View, order: int, forces: Array) -> int:

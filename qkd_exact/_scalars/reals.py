@@ -189,6 +189,8 @@ def _scaled(constant: Surd | fmpq, factors: tuple[Real, ...]) -> Real:
 
 def height(value: Real) -> int:
     """About how many bits it takes to write the number, or its largest or smallest part."""
+    if isinstance(value, fmpq):
+        return int(value.height_bits())
     if isinstance(value, Formula):
         return value.height
     if isinstance(value, Surd):
