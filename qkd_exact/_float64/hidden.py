@@ -7,9 +7,9 @@ from .._base.layout import Array
 from .._base.records import RankDecision
 from .._model.tolerance import Tolerance
 from .dynamics import Dynamics
-from .links import end_by_interference, path_scales, scaled_view
+from .links import end_by_interference, path_scales, restricted, scaled_view
 from .modes import least_visible_mode
-from .orthonormal import complement, graded_basis
+from .orthonormal import complement, graded_basis, orthonormal
 from .passive import is_passive, passive_hidden
 from .records import Hidden, Levels
 from .refinement import refined
@@ -51,21 +51,35 @@ def _through_weak_links(
     if isinstance(first, Hidden):
         modes = _eigenvectors(dynamics, first)
         if modes is not None and end_by_interference(dynamics, modes, levels, noisy):
-            return first
+            return _sharpened(dynamics, levels, first)
     try:
         second = _search(scaled_view(dynamics, scales), levels)
     except UndecidedError:
         return first
     count = second.basis.shape[1]
     if isinstance(first, Hidden) and count >= first.basis.shape[1]:
-        return first
+        return _sharpened(dynamics, levels, first)
     cleaned = np.where(np.abs(second.basis) > levels.tolerance, second.basis, 0)
     basis, residual = _settled(dynamics, graded_basis(cleaned / scales[:, None]), levels)
     if residual <= levels.tolerance:
-        return second._replace(basis=basis)
+        return _sharpened(dynamics, levels, second._replace(basis=basis))
     if not count % 2 and is_passive(dynamics, levels.tolerance):
         return second._replace(basis=passive_hidden(dynamics, tolerance, count // 2).basis)
     raise levels.too_close("a weakly linked mode is hidden", residual)
+
+
+def _sharpened(dynamics: Dynamics, levels: Levels, hidden: Hidden) -> Hidden:
+    """N refined on its own coordinates, so that slow modes lose the rounding of fast ones."""
+    inside = np.abs(hidden.basis).max(axis=1, initial=0) > levels.plain**2
+    if hidden.modes is not None or len(inside) > _LARGE or inside.all() or not inside.any():
+        return hidden
+    part, X = restricted(dynamics, inside), orthonormal(hidden.basis[inside])
+    for _ in range(2):
+        X = refined(part, X, 0)
+    basis = np.zeros_like(hidden.basis)
+    basis[inside] = X
+    allowed = max(dynamics.residual(hidden.basis), levels.tolerance / 8)
+    return hidden._replace(basis=basis) if dynamics.residual(basis) <= allowed else hidden
 
 
 def _eigenvectors(dynamics: Dynamics, hidden: Hidden) -> Array | None:

@@ -51,6 +51,14 @@ def scaled_view(dynamics: Dynamics, scales: Array) -> Dynamics:
     return Dynamics(F / max(norm(F), 1), dynamics.C / scales)
 
 
+def restricted(dynamics: Dynamics, inside: Array) -> Dynamics:
+    """The pair on some coordinates, where each link to the others is an output of size one."""
+    F = dynamics.F[np.ix_(inside, inside)]
+    outputs = np.vstack((dynamics.C, dynamics.F[~inside]))[:, inside]
+    sizes = np.linalg.norm(outputs, axis=1, keepdims=True)
+    return Dynamics(F / (norm(F) or 1), outputs / np.where(sizes > 0, sizes, 1))
+
+
 def end_by_interference(dynamics: Dynamics, modes: Array, levels: Levels, noisy: bool) -> bool:
     """Whether these eigenvectors stop short of the output by cancellation, and not by fading."""
     inside = np.abs(modes) > _SUPPORT

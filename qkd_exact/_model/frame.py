@@ -15,6 +15,7 @@ from .units import balancing_exponents
 
 _CARRIER_BITS = 3
 _FLOAT_RANGE = 900
+_ROUNDING_BITS = 6
 
 
 class BalancedFrame:
@@ -68,9 +69,13 @@ class BalancedFrame:
         unseen = 1 - np.square(rows[values > 1e-8 * values[0]]).sum(axis=0)
         shared = np.sqrt(squares.sum() * (squares @ np.where(unseen > 1e-12, unseen, 0)))
         # ‖C♯C‖ is the damping itself: a measurement of q alone has none.
-        rate = min(shared, np.sqrt(abs(np.sum(times_j(gram) * times_j(gram.T).T))))
-        size = np.linalg.norm(np.exp2(self.hamiltonian_logs - 2 * peak))
-        return float(rate / squares.sum()) if rate > size else 0.0
+        rate = np.sqrt(abs(np.sum(times_j(gram) * times_j(gram.T).T)))
+        sizes = np.exp2(self.hamiltonian_logs - 2 * peak)
+        # A link to a damped mode that is below the damping's rounding betrays a cancelled sum.
+        links = sizes[np.ix_(squares > 1e-12, unseen > 0.5)]
+        if not ((links > 0) & (links < 2.0 ** (_ROUNDING_BITS - data.precision) * rate)).any():
+            rate = min(rate, shared)
+        return float(rate / squares.sum()) if rate > np.linalg.norm(sizes) else 0.0
 
     @cached_property
     def clock(self) -> fmpq:
