@@ -63,22 +63,25 @@ def balanced_dynamics(
 ) -> Dynamics:
     """A channel weaker than `channel_floor` times all of C is noise, and stays that small.
 
-    With `rotating`, exact data has its carrier taken out before it is rounded.
+    `rotating` takes the carrier out of F. It stays in the rate if the data may be noisy.
     """
     if not in_range(frame.data):
         raise UndecidedError("the data is outside the range of float64")
     H, C, _ = frame.data.floats
     if (units := frame.units).any():
         H, C = np.ldexp(H, units + units[:, None]), np.ldexp(C, units)
+    size = safe_norm(H)
     if rotating and frame.carrier:
-        H = H.copy()
-        np.fill_diagonal(H, [to_float(x) for x in frame.detunings])
+        H = H - to_float(frame.carrier) * np.eye(len(H))
+        if not frame.data.precision:
+            np.fill_diagonal(H, [to_float(x) for x in frame.detunings])
+        size = size if channel_floor else safe_norm(H)
     by_channel = C.reshape(2, len(C) // 2, len(H))
     peaks = np.abs(by_channel).max(axis=(0, 2), initial=1e-300)
     sizes = peaks * np.sqrt(np.square(by_channel / peaks[:, None]).sum((0, 2)))
     total = math.hypot(*sizes.tolist())
     sizes[sizes <= channel_floor * total] = total or 1
-    rate = safe_norm(H) + frame.damping * total * total
+    rate = size + frame.damping * total * total
     return Dynamics(times_j(H) / (rate or 1), (by_channel / sizes[:, None]).reshape(C.shape), rate)
 
 

@@ -4,7 +4,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from .._base.layout import Array
 
@@ -56,11 +55,20 @@ def _polished(F: Array, C: Array, value: complex, vector: Array) -> Mode:
         R = np.asarray(np.linalg.qr(np.vstack((F - value * unit, C)), mode="r"))
         # This keeps R invertible when the mode is exactly hidden.
         np.fill_diagonal(R, np.where(np.abs(R.diagonal()) > 1e-17, R.diagonal(), 1e-17))
-        for side in "CNCN":
-            solved = solve_triangular(R, vector, trans=side, check_finite=False)
+        for adjoint in (True, False) * 2:
+            solved = _solved(R, vector, adjoint)
             vector = solved if np.isfinite(solved).all() else vector.copy()
             vector /= np.abs(vector).max()
         vector /= np.linalg.norm(vector)
         value = vector.conj() @ F @ vector
     distance = np.linalg.norm(np.concatenate((F @ vector - value * vector, C @ vector)))
     return Mode(float(distance), complex(value), vector)
+
+
+def _solved(R: Array, vector: Array, adjoint: bool) -> Array:
+    if len(R) <= _LARGE:
+        return np.linalg.solve(R.conj().T if adjoint else R, vector)
+    # SciPy takes longer to import than a small system's whole report.
+    from scipy.linalg import solve_triangular
+
+    return np.asarray(solve_triangular(R, vector, "C" if adjoint else "N", check_finite=False))

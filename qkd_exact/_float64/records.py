@@ -62,7 +62,11 @@ class Hidden(NamedTuple):
 
 
 class Structure(NamedTuple):
-    """`balanced_T` is a Kalman transformation in the balanced units, where errors are measured."""
+    """`balanced_T` is a Kalman transformation in the balanced units, where errors are measured.
+
+    Where float64 cannot form the `canonical` T in the user's units, `T` is another one, and not
+    orthogonal even if the structure is.
+    """
 
     dimensions: Dimensions
     orthogonal: bool

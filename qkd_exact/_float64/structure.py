@@ -23,10 +23,9 @@ _LARGE = 100
 def find_structure(frame: BalancedFrame, tolerance: Tolerance) -> Structure:
     """Raises UndecidedError, without a remedy, when a decision is too close."""
     if not frame.data.modes:
-        empty = np.zeros((0, 0))
-        return Structure(Dimensions(0, 0, 0), True, empty, empty, 1, 0, 1, (), np.zeros(0))
+        return nothing_hidden(0, float(tolerance))
     levels = Levels.of(tolerance)
-    dynamics = balanced_dynamics(frame, levels.tolerance * tolerance.noisy, not tolerance.noisy)
+    dynamics = balanced_dynamics(frame, levels.tolerance * tolerance.noisy, rotating=True)
     try:
         found = _in_balanced_units(dynamics, levels, tolerance)
         if found.dimensions.co < frame.data.modes and frame.units.any():
@@ -34,6 +33,12 @@ def find_structure(frame: BalancedFrame, tolerance: Tolerance) -> Structure:
     except np.linalg.LinAlgError as error:
         raise UndecidedError(f"the blocks cannot be separated in float64: {error}") from None
     return found
+
+
+def nothing_hidden(modes: int, tolerance: float) -> Structure:
+    T, ranks = np.eye(2 * modes), {"visibility": 2 * modes, "pairing": 0} if modes else {}
+    decisions = tuple(RankDecision(*x, tolerance, None, None) for x in ranks.items())
+    return Structure(Dimensions(modes, 0, 0), True, T, T, 1, 0, 1, decisions, np.zeros(0))
 
 
 def _in_balanced_units(dynamics: Dynamics, levels: Levels, tolerance: Tolerance) -> Structure:

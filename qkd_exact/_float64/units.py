@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from .._base.errors import UndecidedError
 from .._base.layout import UNOBSERVABLE, Array, Dimensions, block_columns, kalman_pairs, times_j
 from .bases import (
     condition_number,
@@ -56,8 +55,6 @@ def in_given_units(found: Structure, dynamics: Dynamics, levels: Levels, units: 
         for option in (without_noise(T, 64 * UNIT_ROUNDOFF), T):
             if _holds_in_balanced_units(option, found, dynamics, levels, units):
                 return found._replace(T=option, condition=condition_number(cosine))
-    if orthogonal:
-        raise UndecidedError("the orthogonal T is lost in float64 in these units")
     T = _with_even_pairs(scaled, dimensions)
     # The singular values of a symplectic matrix come in reciprocal pairs.
     largest = float(np.linalg.norm(T, 2))

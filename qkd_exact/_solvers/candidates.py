@@ -13,6 +13,7 @@ from .._base.numbers import (
     estimate,
     log2_magnitude,
     short_text,
+    to_ball,
 )
 from .._base.precision import working_bits
 from .._base.records import RankDecision, rank_decision
@@ -23,7 +24,7 @@ from .._float64.records import UNIT_ROUNDOFF, Structure
 from .._float64.structure import find_structure
 from .._model.system import System, data_of, frame_of
 from .._model.tolerance import Tolerance
-from .._numerics.bases import split_subspaces
+from .._numerics.bases import angle_decisions, split_subspaces
 from .._numerics.dense import frobenius, shifted
 from .._numerics.dynamics import balanced_pair
 from .._numerics.modes import modes_by_visibility, real_span
@@ -52,10 +53,10 @@ def find_candidate(system: System, tolerance: Tolerance) -> Candidate:
         or not in_range(data_of(system))
     ):
         return _fine_candidate(system, tolerance)
-    return _float_candidate(find_structure(frame_of(system), tolerance))
+    return float_candidate(find_structure(frame_of(system), tolerance))
 
 
-def _float_candidate(found: Structure) -> Candidate:
+def float_candidate(found: Structure) -> Candidate:
     def short(value: float | None) -> Number:
         return None if value is None else estimate(arb(float(value)))
 
@@ -84,7 +85,8 @@ def _fine_candidate(system: System, tolerance: Tolerance) -> Candidate:
         seen = [mode.visibility for mode in modes]
         count = sum(x <= level for x in seen)
         sides = seen[count] if count < len(seen) else None, seen[count - 1] if count else None
-        decisions = [_clear_decision("visibility", len(seen) - count, level, sides, tolerance)]
+        decisions = [rank_decision("visibility", len(seen) - count, level, *sides)]
+        _check_margin(decisions[0], level, tolerance)
         try:
             hidden = real_span(modes[:count], len(seen))
             split = split_subspaces(hidden, level * level)
@@ -93,33 +95,20 @@ def _fine_candidate(system: System, tolerance: Tolerance) -> Candidate:
             )
         except ZeroDivisionError as error:
             raise UndecidedError(f"the hidden modes cannot be separated: {error}") from None
-        pivots, remainder = split.pairing.values, split.pairing.remainder
-        cosine = pivots[-1].sqrt() if pivots else None
-        dropped = None if remainder is None else remainder.sqrt()
-        decisions.append(
-            _clear_decision("pairing", len(pivots), level, (cosine, dropped), tolerance)
-        )
-        orthogonal = bool(given.overlap <= level) or not (
-            split.dimensions.co and split.dimensions.df
-        )
-        if split.dimensions.co and split.dimensions.df:
-            sides = (None, given.overlap) if orthogonal else (given.overlap, None)
-            decisions.append(
-                _clear_decision("overlap", int(not orthogonal), level, sides, tolerance)
-            )
+        cosine, dropped = split.cosines()
+        decisions += angle_decisions(split.dimensions, level, cosine, dropped, given.overlap)
+        for decision in decisions[1:]:
+            _check_margin(decision, level, tolerance)
+        orthogonal = not any(x.rank for x in decisions[2:])
         widening = tolerance.widening(1 if cosine is None else float(cosine))
         spectrum = tuple(map(estimate, seen))
     return Candidate(split.dimensions, orthogonal, hidden, widening, tuple(decisions), spectrum)
 
 
-def _clear_decision(
-    name: str, rank: int, level: arb, sides: tuple[arb | None, arb | None], tolerance: Tolerance
-) -> RankDecision:
-    kept = sides[0]
+def _check_margin(decision: RankDecision, level: arb, tolerance: Tolerance) -> None:
     # Without refinement, a zero can look larger than it is.
-    if kept is not None and not kept > level * tolerance.margin**2:
+    if decision.kept is not None and not to_ball(decision.kept) > level * tolerance.margin**2:
         raise UndecidedError(
-            f"the {name} decision is too close: a value of {short_text(estimate(kept))} "
+            f"the {decision.name} decision is too close: a value of {short_text(decision.kept)} "
             f"against the tolerance of {short_text(estimate(level))}"
         )
-    return rank_decision(name, rank, level, *sides)

@@ -19,14 +19,16 @@ from .._base.precision import bits_for, digits_for, working_bits
 from .._certificate.backward import backward_error_bound
 from .._certificate.norms import scattering_defect
 from .._exact.structure import Proof, observable_dimension_bound, prove_structure
+from .._float64.records import Structure
 from .._model.system import System, frame_of
 from .._model.tolerance import Tolerance
 from .._numerics.bases import kalman_transformation, split_subspaces
 from .._numerics.dense import columns, identity, log2_norm, multiply, shifted
 from .assembly import assembled, certified, entry_digits, system_balls
-from .candidates import Candidate, find_candidate
+from .candidates import Candidate, find_candidate, float_candidate
 from .literal import Progress, basis_range
 from .pipeline import SAFETY, Frame
+from .readings import rounding_notes
 from .solution import Solution
 
 _REMEDY = "; set a larger or a smaller tolerance, or tolerance=0 to take the data literally"
@@ -49,7 +51,7 @@ def decompose_nearby(
         raise UndecidedError(f"{error}{_REMEDY}") from None
     return replace(
         result,
-        notes=result.notes + notes,
+        notes=result.notes + notes + rounding_notes(system, result.dimensions, tolerance),
         chosen_horizon=None if horizon is None else str(horizon),
     )
 
@@ -58,6 +60,11 @@ def certified_float64(system: System) -> Solution:
     """What the float64 path finds by default in exact data, with a rigorous backward error."""
     tolerance = Tolerance.default(None, system.modes)
     return _certified_candidate(system, find_candidate(system, tolerance), 20, tolerance)
+
+
+def certified_structure(system: System, found: Structure, tolerance: Tolerance) -> Solution:
+    """The same for a structure that is at hand, with a T whose every entry holds in float64."""
+    return _certified_candidate(system, float_candidate(found), 20, tolerance)
 
 
 def _certified_candidate(

@@ -105,3 +105,30 @@ def test_exact_data_loses_nothing_to_its_carrier():
     hamiltonian = "1e30*dag(a1)*a1 + (1e30 + 1)*dag(a2)*a2 + 1e30*dag(a3)*a3"
     system = qk.System.from_operators(hamiltonian, ["a1 + a2 + a3"])
     assert qk.decompose_float64(system).dimensions == (2, 1, 0)
+
+
+@pytest.mark.parametrize("carrier", [0, 1e7, 1e10])
+def test_a_carrier_costs_the_dark_mode_no_digits(carrier):
+    Omega = np.array([[2, 0, 3], [0, 2, 4], [3, 4, 1]]) + carrier * np.eye(3)
+    dark = qk.decompose_float64(passive(Omega, [0, 0, np.pi])).subspaces["df"]
+    assert np.abs(dark[:3, 0] - [0.8, -0.6, 0]).max() < 1e-14
+
+
+def test_slow_modes_do_not_inherit_the_rounding_of_a_fast_one():
+    H = np.diag([193 * THZ, MHZ, MHZ] * 2)
+    H[0, 1:3] = H[1:3, 0] = 30 * KHZ, 40 * KHZ
+    result = qk.decompose_float64(qk.System.from_matrices(H, np.sqrt(MHZ) * np.eye(6)[[0, 3]]))
+    expected = np.kron(np.eye(2), [[0], [0.8], [-0.6]])
+    assert np.abs(result.subspaces["df"] - expected).max() < 1e-13
+
+
+@pytest.mark.parametrize("sites", [3, 35])
+def test_positions_and_momenta_do_not_mix_in_si_units(sites):
+    """One part in 1e16 of a position would outweigh a momentum that is 1e30 times smaller."""
+    stiffness = 2 * np.eye(sites) - chain(np.ones(sites - 1))
+    H = np.kron(np.diag([1e30, 0]), stiffness) + np.kron(np.diag([0, 1e-30]), np.eye(sites))
+    C = np.kron([[1e15, 0], [0, 0]], np.eye(sites)[sites // 2])
+    result = qk.decompose_float64(qk.System.from_matrices(MHZ * H, C))
+    assert (result.dimensions, result.orthogonal) == ((sites // 2 + 1, sites // 2, 0), True)
+    positions, momenta = (half.any(axis=0) for half in np.split(result.T, 2))
+    assert not (positions & momenta).any() and not result.notes
