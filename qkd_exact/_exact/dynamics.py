@@ -7,12 +7,12 @@ import numpy as np
 from flint import arb, fmpq
 
 from .._base.errors import UndecidedError
-from .._base.layout import Array, conjugate_pairs
+from .._base.layout import Array, conjugate_pairs, times_j
 from .._base.numbers import mapped
 from .._scalars.reals import ONE, ZERO, Real, height
 from .._scalars.surds import square_root, terms_of
 from .expansion import Expansion
-from .matrices import RingMatrix, Shape
+from .matrices import RingMatrix, Shape, rational_matrix
 from .ring import ProofTooCostly, Ring
 from .sums import IMAGINARY, UNIT, Sum, inverse_monomial, multiple, times, total
 from .tower import Terms
@@ -36,14 +36,17 @@ class Dynamics(NamedTuple):
 def dynamics_of(H: Array, C: Array) -> Dynamics:
     """UndecidedError if a number in the data can be told neither from zero nor to be zero."""
     n = len(H) // 2
-    (energy, coupling), expansion, bits = expanded(H, C)
+    # Dense rational data is common, and FLINT takes it as it is.
+    plain = set(map(type, H.flat)) == {fmpq} and (H[:n, :n] != H[n:, n:]).any()
+    (energy, coupling), expansion, bits = expanded(H[:0] if plain else H, C)
+    if plain:
+        bits = max(bits, *map(fmpq.height_bits, H.flat))
     rows: list[Sparse] = [{} for _ in C]
     for (i, j), x in coupling.items():
         rows[i][0, j] = x
-    passive = _commutes_with_j(energy, n, n) and all(
-        _spans_a_complex_line(first, second, n)
-        for first, second in zip(rows, rows[len(C) // 2 :], strict=False)
-    )
+    channels = zip(rows, rows[len(C) // 2 :], strict=False)
+    passive = not plain and _commutes_with_j(energy, n, n)
+    passive = passive and all(_spans_a_complex_line(*pair, n) for pair in channels)
     if passive:
         action = _without_carrier(_complex_form(energy, n, n), n)
         rows = [_complex_form(row, 1, n) for row in rows[: len(C) // 2]]
@@ -62,7 +65,9 @@ def dynamics_of(H: Array, C: Array) -> Dynamics:
     }
     return Dynamics(
         RingMatrix.from_terms(ring, (len(rows), size), output),
-        ring_matrix(ring, (size, size), action),
+        RingMatrix(ring, H.shape, {(): rational_matrix(times_j(H))})
+        if plain
+        else ring_matrix(ring, (size, size), action),
         passive,
     )
 
@@ -157,7 +162,7 @@ def real_columns(rows: Array, passive: bool) -> Array:
     if not passive:
         return real
     imaginary = mapped(lambda x: _centred(x.imag), rows.T)
-    return np.block([[real, -imaginary], [imaginary, real]])
+    return np.block([[real, mapped(lambda x: x.neg(exact=True), imaginary)], [imaginary, real]])
 
 
 def _centred(value: arb) -> arb:
