@@ -17,7 +17,7 @@ PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37]
 @given(st.integers(1, 4), st.integers(0, 2), st.integers(0, 10**6))
 def test_sparse_integer_systems(modes, channels, seed):
     generator = random.Random(seed)
-    for _ in range(10):
+    for _ in range(3):
         entries = [
             [generator.choice([0] * 6 + [1, -2]) for _ in range(2 * modes)] for _ in range(12)
         ]

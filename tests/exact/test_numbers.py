@@ -38,6 +38,11 @@ EQUAL = [
     ("(1 - pi)^3", "1 - 3*pi + 3*pi^2 - pi^3"),
     ("1/(1 - pi) + 1/(1 + pi)", "2/(1 - pi^2)"),
     ("1/(1 + 1/(1 + exp(-1)))", "(exp(1) + 1)/(2*exp(1) + 1)"),
+    ("cosh(atanh(3/5))", "5/4"),
+    ("log(12*pi*exp(2))", "2*log(2) + log(3) + log(pi) + 2"),
+    ("cos(atan(4/3)/2)", "2/sqrt(5)"),
+    ("sin(atan(-pi))", "-pi/sqrt(1 + pi^2)"),
+    ("sin(atan(1)/4)", "sin(pi/16)"),
     ("exp(sqrt(2) + cos(1))", "exp(sqrt(2))*exp(cos(1))"),
 ]
 
@@ -74,6 +79,7 @@ UNKNOWN = [
     # The ring keeps no relation this long, and does not look inside an exponent.
     ("((1 + pi)^101)^(1/101)*(1 + pi)^101", "(1 + pi)^100*(1 + 2*pi + pi^2)"),
     ("exp(sqrt(3 + 2*sqrt(2)))", "exp(1 + sqrt(2))"),
+    ("log(2*(sqrt(3 + 2*sqrt(2)) - sqrt(2)))", "log(2)"),
     ("cos(1/cos(pi/5))", "cos(sqrt(5) - 1)"),
 ]
 
@@ -114,3 +120,8 @@ def test_a_proof_out_of_reach_is_not_called_one(monkeypatch, hamiltonian, coupli
     assert prove_structure(system) is None
     assert answer(system) == (*expected, "numerical")
     assert "out of reach" in establish_structure(system).notes[0]
+
+
+def test_the_logarithm_of_a_disguised_one_is_not_divided_by():
+    hamiltonian = "log(2)*dag(a1)*a1 + log(2*(sqrt(3 + 2*sqrt(2)) - sqrt(2)))*dag(a2)*a2"
+    assert prove_structure(qk.System.from_operators(hamiltonian, ["a1 + a2"])) is None

@@ -18,7 +18,7 @@ def test_values_are_those_of_the_state_space_form():
     system = qk.System.from_operators(
         "sqrt(6)*dag(a1)*a1 + sqrt(10)*q1*p2 + q2^2/3",
         ["sqrt(15)*a1 + i*dag(a2)"],
-        scattering=[["i"]],
+        S=[["i"]],
     )
     given = system.to_numpy()
     state = np.hstack((-given.B, given.H[:, :1]))
