@@ -132,8 +132,11 @@ def reached(links: Array, start: Array) -> Array:
 def components(links: Array) -> list[Array]:
     """The index sets that a symmetric relation joins."""
     left, found = np.ones(len(links), dtype=bool), []
+    alone = (links.sum(axis=1) <= np.diagonal(links)).tolist()
     for k in range(len(links)):
-        if left[k]:
+        if alone[k]:
+            found.append(np.array([k]))
+        elif left[k]:
             members = reached(links, np.arange(len(links)) == k)
             left &= ~members
             found.append(np.flatnonzero(members))

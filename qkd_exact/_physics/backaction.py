@@ -120,7 +120,9 @@ def _common_roots(response: Response, ports: list[int]) -> list[Row] | None:
     for count, sample in enumerate(response.samples(), 1):
         with working_bits(response.bits):
             forms.append(_form(sample.part(ports, ports)))
-            if not count & (count - 1) and _roots(_nonzero_rows(response, forms)) == []:
+            if (count < 8 or not count & (count - 1)) and _roots(
+                _nonzero_rows(response, forms)
+            ) == []:
                 return []
     with working_bits(response.bits):
         return _roots(_nonzero_rows(response, forms))

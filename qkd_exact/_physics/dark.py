@@ -54,11 +54,16 @@ class Mode(NamedTuple):
     blur: Size
 
 
+def _last_digit(view: View) -> Size:
+    """What the arithmetic leaves behind in a vector of length one."""
+    return arb(10) ** -view.result.stored.digits if view.fine else 2.0**-50
+
+
 def public_mode(result: Solution, view: View, mode: Mode) -> NormalMode:
     """Converted to the user's units, and to the numbers of the result's path."""
     with view.precision():
         vector = np.where(
-            in_units(mode.ladder, view.level) > 2.0**-12, mode.ladder, mode.ladder * 0
+            in_units(mode.ladder, _last_digit(view)) > 1, mode.ladder, mode.ladder * 0
         )
         shares, row = weights(vector), to_quadratures(vector)
         units = -view.frame.units

@@ -10,7 +10,7 @@ from .accuracy import data_digits, with_digits
 from .algebra import times
 from .dark import Mode
 from .spectrum import Spectrum, canonical_modes, eigenvalues, spectrum, to_ladder, to_quadratures
-from .view import View
+from .view import LARGE_MODES, View
 
 # A nearly dark mode has at most this share of the largest decay rate, and of the largest coupling.
 NEARLY_DARK = 0.2
@@ -59,7 +59,7 @@ class Decay:
     def growth(self) -> arb | None:
         if self.view.passive or not self.view.result.dimensions.co:
             return None
-        if self.view.result.dimensions.co > _FINE_MODES:
+        if self.view.result.dimensions.co > LARGE_MODES:
             with self.view.precision():
                 if np.linalg.eigvals(self.view.floats.block("co").drift).real.max() <= 0:
                     return None

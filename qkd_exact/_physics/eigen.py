@@ -7,6 +7,7 @@ from flint import acb, acb_mat, arb
 
 from .._base.layout import Array
 from .._base.numbers import entries_of, mapped
+from .._base.precision import current_bits
 from .algebra import (
     Size,
     Value,
@@ -28,6 +29,8 @@ _REGULAR = 1e4
 # Eigenvalues this close, beside the matrix, are refined together and then told apart.
 _GROUPED = 1e-6
 _NEWTON_STEPS = 40
+# Callers work with so many bits beyond the accuracy that they need.
+GUARD_BITS = 96
 
 
 class Cluster(NamedTuple):
@@ -61,15 +64,20 @@ def clusters(matrix: Array, noise: Array, unit: Size, hermitian: bool = False) -
         if len(joined) == len(groups):
             break
         groups = [np.concatenate([groups[k] for k in members]) for members in joined]
-    distances = magnitudes(means - means[:, None]) + np.eye(len(means)) * 1e6
+    np.fill_diagonal(gaps, np.inf)
+    # Among gaps that overflow in units, the floats say which is the least.
+    floats = means.astype(complex)
+    coarse = np.abs(floats - floats[:, None]) + np.diag(np.full(len(means), np.inf))
+    nearest = np.where(np.isfinite(gaps.min(axis=1)), gaps.argmin(axis=1), coarse.argmin(axis=1))
     found = []
-    for group, mean, error, row in zip(groups, means, reach, distances, strict=True):
+    for group, mean, error, other in zip(groups, means, reach, means[nearest], strict=True):
         span = vectors[:, group]
         if len(group) > 1 and not hermitian:
             floor = unit * float(min(len(group) * error, 1e3 * noise.max()))
             span = _eigenvectors(matrix, mean, span, floor)
         first_order = min(error / _SAFETY, 1e3 * noise.max())
-        blur = unit * float(first_order) / row.min()
+        blur = unit * (float(first_order) / abs(mean - other) if len(means) > 1 else 0)
+        blur = blur.mid() if is_fine(matrix) else float(blur)
         found.append(Cluster(mean, float(error), len(group), span, blur))
     return found
 
@@ -119,7 +127,7 @@ def _refined(
 ) -> tuple[Array, Array]:
     """Newton steps from float64 eigenvectors; each group of close values is then solved anew."""
     size = magnitudes(matrix).max()
-    floor = (size * arb(3).rsqrt().rad() * 2**40).mid() if floor is None else floor
+    floor = (size * arb((1, GUARD_BITS - 6 - current_bits()))).mid() if floor is None else floor
     groups = components(np.abs(values - values[:, None]) <= _GROUPED * float(size))
     apart = np.ones(matrix.shape, dtype=bool)
     for group in groups:
@@ -138,7 +146,7 @@ def _refined(
     for group in groups:
         mean = diagonal[group].sum() / len(group)
         block = mapped(acb.mid, reduced[np.ix_(group, group)] - np.eye(len(group)) * mean)
-        if len(group) > 1 and (spread := magnitudes(block).max()) > floor * 2**20:
+        if len(group) > 1 and (spread := magnitudes(block).max()) > floor * 16:
             inner, seed, left = _float_eigen(block / spread, False)
             if left is None or np.abs(inner).max() <= _GROUPED:
                 raise ZeroDivisionError("a Jordan block")

@@ -11,6 +11,7 @@ from flint import arb, fmpz
 from .._base.numbers import estimate, log2_magnitude, short_text
 from .._base.precision import digits_for
 from .._base.public import record
+from .._notation.vocabulary import latex_name
 
 _DECIMAL_DIGITS = 10
 # A formula that must fit a line keeps this many terms and digits.
@@ -32,6 +33,22 @@ class Math(NamedTuple):
         return f"${self.latex}$"
 
 
+class Operator(NamedTuple):
+    """One of the user's operators. It is spelt only if it is printed."""
+
+    name: str
+    dagger: bool = False
+    imaginary: bool = False
+
+    @property
+    def text(self) -> str:
+        return "i·" * self.imaginary + self.name + "†" * self.dagger
+
+    @property
+    def latex(self) -> str:
+        return r"i\," * self.imaginary + latex_name(self.name) + r"^\dagger" * self.dagger
+
+
 class Term(NamedTuple):
     """The ball's radius is the accuracy of the coefficient. An empty symbol makes it a number.
 
@@ -39,7 +56,7 @@ class Term(NamedTuple):
     """
 
     coefficient: arb
-    symbol: Math
+    symbol: Math | Operator
     unit: int = 0
 
 
@@ -100,9 +117,9 @@ def _unsigned(term: Term, square: Fraction | None, digits: int) -> Math:
     return _over(_times(_root(square.numerator), term.symbol), square.denominator, False)
 
 
-def _times(factor: Math, symbol: Math) -> Math:
+def _times(factor: Math, symbol: Math | Operator) -> Math:
     if not symbol.text or factor.text == "1":
-        return symbol if symbol.text else factor
+        return Math(symbol.text, symbol.latex) if symbol.text else factor
     return Math(f"{factor.text}·{symbol.text}", rf"{factor.latex}\,{symbol.latex}")
 
 
@@ -119,28 +136,31 @@ def combination(terms: Sequence[Term], brief: bool = False, most: int | None = N
 
     A term that is left out, because it is below its own accuracy or for room, is still mentioned.
     """
-    present = [term for term in terms if term.coefficient.mid() != 0]
-    faint = [term for term in present if term.coefficient.contains(0)]
-    shown = [term for term in present if not term.coefficient.contains(0)]
+    shown = [term for term in terms if not term.coefficient.contains(0)]
     if most is not None and len(shown) > most:
-        return _cut(shown, most, _DECIMAL_DIGITS)
-    whole = _spelt(shown[: _LINE_WIDTH // 4 if brief else None], _DECIMAL_DIGITS)
-    if faint:
-        largest = max(abs(x.coefficient.mid()) for x in faint)
-        size = decimal(arb(short_text(estimate(largest), 1)))
-        whole = Math(f"{whole.text} + O({size.text})", f"{whole.latex} + O({size.latex})")
-    if not brief or len(whole.text) <= _LINE_WIDTH or len(shown) <= _BRIEF_TERMS:
-        return whole
-    cuts = [_cut(shown, count, _BRIEF_DIGITS) for count in range(_BRIEF_TERMS, 0, -1)]
-    return next((cut for cut in cuts if len(cut.text) <= _LINE_WIDTH), cuts[-1])
+        return _cut(shown, _largest_first(shown)[:most], _DECIMAL_DIGITS)
+    if not brief or len(shown) <= _LINE_WIDTH // 4:
+        whole = _spelt(shown, _DECIMAL_DIGITS)
+        faint = (abs(x.coefficient.mid()) for x in terms if x.coefficient.contains(0))
+        if (largest := max(faint, default=0)) != 0:
+            size = decimal(arb(short_text(estimate(largest), 1)))
+            whole = Math(f"{whole.text} + O({size.text})", f"{whole.latex} + O({size.latex})")
+        if not brief or len(whole.text) <= _LINE_WIDTH or len(shown) <= _BRIEF_TERMS:
+            return whole
+    order, count = _largest_first(shown), _BRIEF_TERMS
+    while len((cut := _cut(shown, order[:count], _BRIEF_DIGITS)).text) > _LINE_WIDTH and count > 1:
+        count -= 1
+    return cut
 
 
-def _cut(terms: Sequence[Term], count: int, digits: int) -> Math:
-    sizes = [round(log2_magnitude(x.coefficient) + x.unit, 6) for x in terms]
-    order = sorted(range(len(terms)), key=lambda k: -sizes[k])
-    head = _spelt([terms[k] for k in sorted(order[:count])], digits)
-    rest = f"{len(terms) - count} more"
-    return Math(f"{head.text} + … ({rest})", rf"{head.latex} + \dots\ (\text{{{rest}}})")
+def _largest_first(terms: Sequence[Term]) -> list[int]:
+    sizes = [-round(log2_magnitude(x.coefficient) + x.unit, 6) for x in terms]
+    return sorted(range(len(terms)), key=sizes.__getitem__)
+
+
+def _cut(terms: Sequence[Term], chosen: list[int], digits: int) -> Math:
+    head, rest = _spelt([terms[k] for k in sorted(chosen)], digits), len(terms) - len(chosen)
+    return Math(f"{head.text} + … ({rest} more)", rf"{head.latex} + \dots\ (\text{{{rest} more}})")
 
 
 def number(ball: arb) -> Math:

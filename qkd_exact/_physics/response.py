@@ -47,15 +47,18 @@ class Sample(NamedTuple):
 
 
 class Response:
-    """`forces` has an exact row f for each term −F(t)·fᵀx of H."""
+    """`forces` has an exact row f for each term −F(t)·fᵀx of H.
 
-    def __init__(self, view: View, forces: Array | None = None) -> None:
-        result, self.view = view.result, view
+    A `quick` one has only a few float64 samples. They can show that something does not vanish.
+    """
+
+    def __init__(self, view: View, forces: Array | None = None, quick: bool = False) -> None:
+        result, self.view, self.quick = view.result, view, quick
         self.forces = np.full((0, 2 * view.data.modes), ZERO) if forces is None else forces
         nearby = result.status == "nearby"
         self.tolerant = nearby and (result.system.rounded or result.digits is not None)
         large = result.digits is None and view.data.modes > LARGE_MODES
-        self.sampled = (self.tolerant or large) and in_range(view.data)
+        self.sampled = (self.tolerant or large or quick) and in_range(view.data)
         # The Markov parameters up to the order of a minimal realization decide all others.
         co, _, qnd = result.dimensions
         self.order = 2 * view.data.modes if nearby else 2 * co + qnd * bool(len(self.forces))
@@ -81,7 +84,10 @@ class Response:
         if self.sampled:
             sampler = Sampler(view, self.forces, self.tolerant)
             yield Sample(np.pad(sampler.D, direct), np.pad(sampler.d_error, direct))
-            yield from (Sample(*sample) for sample in sampler.samples())
+            yield from (Sample(*sample) for sample in sampler.powers())
+            if self.quick:
+                return
+            yield from (Sample(*sample) for sample in sampler.resolvents())
             if not view.level < FLOAT_LEVEL:
                 return
         elif self.tolerant:

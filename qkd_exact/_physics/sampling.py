@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -38,21 +39,34 @@ class Sampler:
             h_error = size * ((H != 0) | diagonalized)
             c_error, d_error = peak * (C != 0), level * (D != 0)
         self.C, self.c_error, self.D, self.d_error = C, c_error, D, d_error
-        adjoint, adjoint_error = sharp(C), np.abs(sharp(c_error))
-        self.A = times_j(H) - adjoint @ C / 2
-        self.a_error = np.abs(times_j(h_error))
-        self.a_error += (adjoint_error @ np.abs(C) + np.abs(adjoint) @ c_error) / 2
+        self.H, self.h_error = H, h_error
+        self.adjoint, self.adjoint_error = sharp(C), np.abs(sharp(c_error))
         pushes = times_j(view.balanced_rows(forces).entries.T)
-        self.B = np.hstack((-adjoint @ D, pushes))
-        driven = adjoint_error @ np.abs(D) + np.abs(adjoint) @ d_error
+        self.B = np.hstack((-self.adjoint @ D, pushes))
+        driven = self.adjoint_error @ np.abs(D) + np.abs(self.adjoint) @ d_error
         self.b_error = np.hstack((driven, level * np.abs(pushes)))
 
-    def samples(self) -> Iterator[tuple[Array, Array]]:
-        """Values of C·f(A)·B with their errors: a few powers, which are cheap, then resolvents."""
-        state, error, sizes = self.B, self.b_error, np.abs(self.A)
+    @cached_property
+    def A(self) -> Array:
+        return np.asarray(times_j(self.H) - self.adjoint @ self.C / 2)
+
+    @cached_property
+    def a_error(self) -> Array:
+        damping = self.adjoint_error @ np.abs(self.C) + np.abs(self.adjoint) @ self.c_error
+        return np.asarray(np.abs(times_j(self.h_error)) + damping / 2)
+
+    def powers(self) -> Iterator[tuple[Array, Array]]:
+        """The first few C·Aᵏ·B with their errors, which cost only products with vectors."""
+        state, error, sizes = self.B, self.b_error, np.abs(self.H)
         for _ in range(_MARKOV_STEPS):
-            yield self.C @ state, 2 * (np.abs(self.C) @ error + self.c_error @ np.abs(state))
-            state, error = self.A @ state, sizes @ error + self.a_error @ np.abs(state)
+            seen, blur = self.C @ state, np.abs(self.C) @ error + self.c_error @ np.abs(state)
+            yield seen, 2 * blur
+            error = np.abs(times_j(sizes @ error + self.h_error @ np.abs(state)))
+            error += (self.adjoint_error @ np.abs(seen) + np.abs(self.adjoint) @ blur) / 2
+            state = times_j(self.H @ state) - self.adjoint @ seen / 2
+
+    def resolvents(self) -> Iterator[tuple[Array, Array]]:
+        """The real and the imaginary part of C·(s − A)⁻¹·B at many s, with their errors."""
         for point in self._points():
             shifted = point * np.eye(len(self.A)) - self.A
             try:

@@ -88,16 +88,16 @@ def _ball(cluster: Cluster, block: Block) -> acb:
 def _passive(block: Block, closed: bool) -> Spectrum | None:
     """The problem of half the size, where the rows are pairs (Q, P) that the drift turns alike."""
     rows, drift, half = block.rows, block.drift, len(block.drift) // 2
-    allowed = block.noise + block.noise[:, None]
-    if (
-        not half
-        or (in_units(times_j(rows[:, :half]) + rows[:, half:], block.unit) > 1).any()
-        or (
-            in_units(times_j(times_j(drift).T).T[:half] - drift[:half], block.unit) > allowed[:half]
-        ).any()
-    ):
+    if not half:
         return None
-    mean = (drift + times_j(times_j(drift).T).T)[:half] / 2
+    mean = drift[:half]
+    if not block.passive:
+        mirrored = times_j(times_j(drift).T).T[:half]
+        unpaired = in_units(times_j(rows[:, :half]) + rows[:, half:], block.unit) > 1
+        allowed = block.noise + block.noise[:half, None]
+        if unpaired.any() or (in_units(mirrored - mean, block.unit) > allowed).any():
+            return None
+        mean = (mean + mirrored) / 2
     # i times the drift of b = (Q + iP)/√2, which is Hermitian in a closed block.
     energy = complexified(mean[:, :half]) * 1j - mean[:, half:]
     noise = np.maximum(block.noise[:half], block.noise[half:])

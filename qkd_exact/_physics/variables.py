@@ -4,18 +4,17 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, arb
+from flint import arb
 
 from .._base.layout import Array, block_slices
 from .._base.numbers import log2_magnitude, mapped, times_powers
 from .._base.public import record
 from .._model.system import System, frame_of, vocabulary_of
-from .._notation.vocabulary import latex_name
 from .._solvers.solution import Solution
 from .accuracy import Entries, data_digits, result_precision, with_digits
 from .algebra import imaginary_part, in_units, real_part
 from .dark import Mode
-from .formulas import Math, Term, combination
+from .formulas import Math, Operator, Term, combination
 from .spectrum import to_quadratures
 from .view import View
 
@@ -47,13 +46,6 @@ def site_names(system: System) -> list[str]:
     ]
 
 
-def _symbol(name: str, dagger: bool = False, imaginary: bool = False) -> Math:
-    return Math(
-        "i·" * imaginary + name + "†" * dagger,
-        r"i\," * imaginary + latex_name(name) + r"^\dagger" * dagger,
-    )
-
-
 class Speller:
     """Formulas on demand, because a report shows few of a large system's variables."""
 
@@ -74,7 +66,7 @@ class Speller:
     def variable(self, block: str, index: int) -> Math:
         with result_precision(self.entries.result):
             row = self.entries.variable(self.at[block].start + index)
-            return self._operator(row, row * 0)
+            return self._operator(row)
 
     def pair(self, block: str, index: int) -> tuple[Math, ...]:
         at = self.at[block]
@@ -84,36 +76,36 @@ class Speller:
 
     def mode(self, view: View, mode: Mode) -> tuple[Math, ...]:
         with result_precision(view.result):
-            row = mapped(acb, to_quadratures(mode.ladder)) * arb(2).sqrt()
+            row = to_quadratures(mode.ladder)
             length = float(np.linalg.norm(row.astype(complex)))
             radius = arb(0, (arb(min(mode.blur, _LARGEST_BLUR)) * length).abs_upper())
-            floor = 2.0**-50 if not view.fine else arb(10) ** -view.result.stored.digits
-            rows = []
+            # What the computation itself leaves behind is not worth an O(…).
+            floor = arb(10) ** -view.result.stored.digits if view.fine else 2.0**-49
+            floor = radius.rad() if view.literal else floor * length
+            rows, root = [], arb(2).sqrt()
             for part in (real_part(row), imaginary_part(row)):
-                # What the computation itself leaves behind is not worth an O(…).
-                dropped = in_units(part, radius.rad() if view.literal else floor * length) <= 1
-                balls = np.where(dropped, arb(0), mapped(arb.mid, part) + radius)
+                balls, kept = np.full(len(part), arb(0)), in_units(part, floor) > 1
+                balls[kept] = mapped(lambda x: (radius + x) * root, part[kept])
                 rows.append(times_powers(balls, -view.frame.units))
             return self._pair(*rows)
 
     def _pair(self, Q: Array, P: Array) -> tuple[Math, ...]:
         if self.ladder:
             return (self._operator(Q * arb(2).rsqrt(), P * arb(2).rsqrt()),)
-        return self._operator(Q, Q * 0), self._operator(P, P * 0)
+        return self._operator(Q), self._operator(P)
 
-    def _operator(self, real: Array, imaginary: Array) -> Math:
+    def _operator(self, real: Array, imaginary: Array | None = None) -> Math:
         units, n = frame_of(self.result.system).units.tolist(), len(self.names)
-        present = mapped(lambda x: x.mid() != 0, np.array([real, imaginary])).astype(bool)
-        present = present.any(axis=0).reshape(2, n)
         if not self.ladder:
-            terms = [
-                Term(real[side * n + k], _symbol(self.names[k][1 + side]), units[side * n + k])
-                for side, k in np.argwhere(present).tolist()
-            ]
+            names = [x.q for x in self.names] + [x.p for x in self.names]
+            entries = zip(real.tolist(), names, units, strict=True)
+            terms = [Term(x, Operator(name), unit) for x, name, unit in entries if not x.is_zero()]
         else:
+            imaginary = real * 0 if imaginary is None else imaginary
             terms = [
                 term
-                for k in np.flatnonzero(present.any(axis=0)).tolist()
+                for k in range(n)
+                if any(x.mid() != 0 for x in (*real[k::n], *imaginary[k::n]))
                 for term in self._ladder_terms(k, units[k], *real[k::n], *imaginary[k::n])
             ]
         return combination(terms, self.brief, self.most)
@@ -125,7 +117,7 @@ class Speller:
         if unit and _LOPSIDED_BITS < abs(on_q - on_p) < np.inf:
             given = (uq, q, False, unit), (vq, q, True, unit), (up, p, False, -unit)
             return [
-                Term(x, _symbol(name, False, imaginary), size)
+                Term(x, Operator(name, False, imaginary), size)
                 for x, name, imaginary, size in (*given, (vp, p, True, -unit))
             ]
         parts = {
@@ -138,7 +130,7 @@ class Speller:
         literal = self.result.status != "nearby"
         floor = max(abs(x.mid()) for x in (uq, up, vq, vp)) * 2.0**-50
         return [
-            Term(x * arb(2).rsqrt(), _symbol(a, *kind), unit if on_q > on_p else -unit)
+            Term(x * arb(2).rsqrt(), Operator(a, *kind), unit if on_q > on_p else -unit)
             for kind, x in parts.items()
             if not (x.contains(0) and (literal or abs(x.mid()) <= floor))
         ]

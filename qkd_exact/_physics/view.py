@@ -23,6 +23,7 @@ from .._scalars.matrices import log2_magnitudes, to_balls
 from .._scalars.rounding import FLOAT64_BITS
 from .._solvers.solution import Solution
 from .algebra import Size, in_units, lengths, orthonormal, times
+from .eigen import GUARD_BITS
 
 # From here on, a product with the whole of H costs about as much as the decomposition.
 LARGE_MODES = 64
@@ -42,6 +43,7 @@ class Block(NamedTuple):
     """The variables x̄ = rowsᵀx obey dx̄/dt = rate·driftᵀx̄, but for what other blocks add.
 
     `rows` has orthonormal columns. Entry (i, j) of `drift` is known to (noise[i] + noise[j])·unit.
+    With `passive`, the rows are known to be pairs (Q, P) that the drift turns alike.
     """
 
     rows: Array
@@ -49,6 +51,7 @@ class Block(NamedTuple):
     noise: Array
     unit: Size
     rate: arb
+    passive: bool = False
 
 
 class View:
@@ -63,7 +66,7 @@ class View:
         self.plain = result.orthogonal and not self.frame.units.any()
 
     def precision(self) -> AbstractContextManager[None]:
-        return working_bits(self.result.stored.bits + 96 + 2 * self.frame.spread)
+        return working_bits(self.result.stored.bits + GUARD_BITS + 2 * self.frame.spread)
 
     @cached_property
     def level(self) -> Size:
@@ -209,7 +212,8 @@ class View:
             if name != "qnd" and qnd.size:
                 rest = rest - times(qnd, times(qnd.T, rest))
             misfit = lengths(np.minimum(in_units(rest, self.level), 1e100))
-        return self._block(rows, drift, exponent, couplings, misfit)
+        block = self._block(rows, drift, exponent, couplings, misfit)
+        return block._replace(passive=self.plain and not qnd.size and self.passive)
 
     def whole_with_loss(self) -> Block:
         rows = np.eye(2 * self.data.modes)

@@ -11,6 +11,9 @@ from .._physics.formulas import Math, decimal, rational_square
 from .._physics.response import Response
 from .rows import MOST_ITEMS, Part, Row, listed, more, row
 
+# From here on, float64 rules out evasion much sooner than exact arithmetic does.
+_QUICK_MODES = 12
+
 
 def port(letter: str, way: str, channel: int, channels: int) -> Math:
     """Such as q_in, or p_out2 where there are several channels."""
@@ -56,7 +59,11 @@ def _verdict(found: Homodyne, channel: int, channels: int) -> list[Part]:
 
 def evasion_rows(response: Response, signal: str | None, most: int) -> Iterator[Row]:
     channels = response.view.data.channels
-    found = [(k, homodyne(response, k)) for k in range(1, channels + 1)]
+    open_ = list(range(1, channels + 1))
+    if response.proved and response.view.data.modes > _QUICK_MODES:
+        quick = Response(response.view, quick=True)
+        open_ = [k for k in open_ if homodyne(quick, k).angles]
+    found = [(k, homodyne(response, k)) for k in open_]
     found = [(k, x) for k, x in found if x.angles]
     found.sort(key=lambda item: not item[1].carries_signal)
     label = "Back-action evasion" + ("" if signal is None else f" for a force on {signal}")
