@@ -60,4 +60,7 @@ def _ordering(header: list[str]) -> str | None:
     if len(header) < 4 or not all(re.fullmatch(r"[qxpQXP](?:_\w+|\d+)", x) for x in header):
         return None
     kinds, half = "".join("p" if x[0] in "pP" else "x" for x in header), len(header) // 2
-    return {"xp" * half: "xpxp", "x" * half + "p" * half: "xxpp"}.get(kinds)
+    orderings = {"xp" * half: "xpxp", "x" * half + "p" * half: "xxpp"}
+    if kinds not in orderings and kinds.count("p") == half:
+        raise InputError("its header has neither the order q1, q2, p1, p2 nor q1, p1, q2, p2")
+    return orderings.get(kinds)

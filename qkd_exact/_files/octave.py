@@ -29,12 +29,17 @@ _PUNCTUATION = bytes.maketrans(b"(),", b"   ")
 
 
 def is_octave_text(content: bytes) -> bool:
-    start = content[:4096].removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
+    start = _plain_lines(content[:4096])
     return start.lstrip()[:1] in (b"#", b"%") and bool(_START.search(start))
 
 
+def _plain_lines(content: bytes) -> bytes:
+    line_end = b"\r\n" if b"\n" in content else b"\r"
+    return content.removeprefix(b"\xef\xbb\xbf").replace(line_end, b"\n")
+
+
 def read_octave_text(content: bytes, budget: Budget) -> Workspace:
-    content = content.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n")
+    content = _plain_lines(content)
     reader, workspace = _Reader(content, budget), Workspace(_KIND)
     with damage_reported(_KIND):
         while _START.search(content, reader.at):

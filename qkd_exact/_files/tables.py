@@ -54,7 +54,8 @@ def read_table(text: str, key: str, is_expression: Callable[[str], bool]) -> Tab
     if not lines:
         raise InputError("it holds no numbers")
     is_index = header[:1] == [""] and [x.cells[0] for x in lines] in _counts(len(lines))
-    if is_index or not any(_may_be_data(line.cells[0], is_entry) for line in lines):
+    has_labels = is_index or not any(_may_be_data(line.cells[0], is_entry) for line in lines)
+    if has_labels:
         lines = [_Line(number, cells[1:]) for number, cells in lines]
         notes += ["its first column as labels"] * any(line.cells for line in lines)
     width = len(lines[0].cells)
@@ -65,6 +66,8 @@ def read_table(text: str, key: str, is_expression: Callable[[str], bool]) -> Tab
             )
     if not width:
         raise InputError("it holds no numbers")
+    if delimiter != " " and len(header) > width + has_labels and len(lines) > 1:
+        raise InputError(f"the header names {len(header)} columns, but only {width} have entries")
     known: dict[str, object] = {}
     for number, cells in lines:
         for column, cell in enumerate(cells, 1):
@@ -72,8 +75,21 @@ def read_table(text: str, key: str, is_expression: Callable[[str], bool]) -> Tab
                 if not is_entry(cell):
                     cause = f"{quote(cell)} is not a number" if cell else "it is empty; write 0"
                     raise InputError(f"line {number}, entry {column}: {cause}")
+                if cell[0] + cell[-1] == "()" and DECIMAL.fullmatch(cell[1:-1]):
+                    raise InputError(
+                        f"line {number}, entry {column}: a spreadsheet's {quote(cell)} is "
+                        "negative; write it with its sign, and without brackets"
+                    )
                 known[cell] = _value(cell)
-    return Table([[known[cell] for cell in line.cells] for line in lines], header[-width:], notes)
+    rows = [[known[cell] for cell in line.cells] for line in lines]
+    return Table(rows, header[-width:] or _commented_header(text, lines[0].number, width), notes)
+
+
+def _commented_header(text: str, first_row: int, width: int) -> list[str]:
+    """np.savetxt writes its header as a comment."""
+    above = text.split("\n", first_row)[first_row - 2] if first_row > 1 else ""
+    names = re.findall(r"[^\s,;#%]+", above)
+    return names if len(names) == width else []
 
 
 def _split(text: str) -> tuple[list[_Line], str]:
@@ -109,7 +125,7 @@ def _split(text: str) -> tuple[list[_Line], str]:
 
 def _without_comment(line: str) -> str:
     """After a delimiter, # starts a spreadsheet's error value such as #REF!, which must show."""
-    if re.match(r'\s*"?(?:#(?![A-Z/0]{3,6}[!?,;])|%|//)', line):
+    if re.match(r'\s*"?(?:#(?![A-Z/0]{3,6}[!?,;])|%|//|```)', line):
         return ""
     return re.split(r"\s(?:#(?![A-Z/0]{3})|%\s|//)", line, maxsplit=1)[0]
 

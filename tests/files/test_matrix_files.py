@@ -84,11 +84,14 @@ def test_long_numbers_are_rounded_at_their_length(load):
         ("1;1.000,5\n1.000,5;1", "thousands"),
         ("1,5;2.000\n2.000;1", "a comma in '1,5'.*a point in '2.000'"),
         ("[[1, 0], [0, 1]]", "bracket"),
+        ("1,(0.5)\n(0.5),1", "spreadsheet's '.0.5.' is negative"),
+        ("a,b,c\n1,0,\n0,1,", "names 3 columns, but only 2"),
+        ("p1,p2,q1,q2\n" + "1,0,0,0\n" * 4, "neither the order"),
         ("# nothing\n", "no numbers"),
         ("0\n" * 5000, "limit"),
         ("0," * 5000, "limit"),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_what_is_unclear_is_refused(load, text, message):
     with pytest.raises(qk.InputError, match=f"H.csv: .*{message}"):
@@ -111,6 +114,8 @@ def test_a_row_that_may_be_a_numbering(load):
 def test_a_header_shows_the_ordering(load):
     matrices = {"H": "q1,p1,q2,p2\n1,0,0,0\n0,2,0,0\n0,0,3,0\n0,0,0,4", "Lambda": "1,0,0,0"}
     assert np.diag(load(**matrices).to_numpy().H).tolist() == [1, 3, 2, 4]
+    commented = matrices | {"H": "# " + matrices["H"]}
+    assert np.diag(load(**commented).to_numpy().H).tolist() == [1, 3, 2, 4]
     with pytest.raises(qk.InputError, match="header is in xpxp order"):
         load({"ordering": "xxpp"}, **matrices)
 
