@@ -7,16 +7,21 @@ import numpy as np
 from flint import fmpq
 
 from .._base import limits
-from .._base.errors import InputError
+from .._base.errors import InputError, located
+from .._notation.scope import Scope
 from .._scalars.matrices import Entries, on_support
 from .._scalars.reals import Real
 from .._scalars.rounding import float_value
+from .._scalars.surds import Surd
+from .._scalars.symbols import symbols_in
 from .data import Data
+
+_LONG_NUMBER, _LONG_FORMULA = 20_000, 200
 
 
 def reduced_keys(data: Data) -> dict[str, object]:
     """H, C, D and the loss, as lists that JSON can hold with nothing lost."""
-    spell, zero = (str, "0") if data.precision is None else (_rounded_entry, 0.0)
+    spell, zero = (_text, "0") if data.precision is None else (_rounded_entry, 0.0)
     matrices = data.floats if _floats_are_exact(data) else data.exact
     return {
         key: (on_support(spell, x, zero) if x.dtype == object else x + 0.0).tolist()
@@ -60,9 +65,9 @@ def _given(entries: Entries) -> object:
     re, im = entries
     if re.dtype != object:
         return re if im is None else re + 1j * im
-    texts = on_support(str, re, "0")
+    texts = on_support(_text, re, "0")
     if im is not None:
-        texts = texts + on_support(lambda x: f" + ({x})*i", im, "")
+        texts = texts + on_support(lambda x: f" + ({_text(x)})*i", im, "")
     return texts.tolist()
 
 
@@ -72,4 +77,13 @@ def _rounded_entry(value: Real) -> str | float:
         number = int(value.p) / int(value.q)
         if float_value(number) == value:
             return number
-    return str(value)
+    return _text(value)
+
+
+def _text(value: Real) -> str:
+    """Products of the user's numbers can pass the limits on input, so long ones are read back."""
+    text = str(value)
+    if len(text) > (_LONG_NUMBER if isinstance(value, fmpq | Surd) else _LONG_FORMULA):
+        with located("an entry could not be read again, so it is not written"):
+            Scope(symbols=symbols_in([value])).number(text)
+    return text

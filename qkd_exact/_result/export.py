@@ -8,9 +8,11 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.files import FilePath, checked_suffix, write_atomically
 from .._base.layout import Array
+from .._model.writing import readable_json
+from .._report.document import physics_document
 from .._report.formats import as_html, as_latex
 from .._solvers.solution import Solution
-from .storage import MATRIX_KEYS, RESULT_FORMAT, result_json
+from .storage import MATRIX_KEYS, RESULT_FORMAT, result_document
 
 SUFFIXES = (".json", ".npz", ".mat", ".tex", ".html")
 _MODES_ALSO_AS_TEXT = 100
@@ -22,6 +24,11 @@ def _floats(entries: Array, name: str) -> Array:
     if not np.isfinite(matrix).all():
         raise InputError(f"{name} is outside the range of float64; save the result as JSON")
     return matrix
+
+
+def _json(result: Solution, whole: bool = True) -> str:
+    physics = physics_document(result) if whole else {}
+    return readable_json(result_document(result, whole) | physics)
 
 
 def _variables(result: Solution) -> dict[str, Any]:
@@ -39,7 +46,7 @@ def _variables(result: Solution) -> dict[str, Any]:
         "status": result.status,
         "condition_number": float(result.stored.entries["condition"][0, 0]),
         # As bytes, because text arrays take four times the room.
-        "result_json": np.frombuffer(result_json(result, not is_large).encode(), dtype=np.uint8),
+        "result_json": np.frombuffer(_json(result, not is_large).encode(), dtype=np.uint8),
     }
 
 
@@ -62,7 +69,7 @@ def save(result: Solution, path: FilePath) -> None:
         )
     else:
         stream.write(
-            (as_latex(result, False) if suffix == ".tex" else result_json(result) + "\n").encode()
+            (as_latex(result, False) if suffix == ".tex" else _json(result) + "\n").encode()
         )
     write_atomically(path, stream.getvalue())
 

@@ -16,7 +16,6 @@ from .._base.records import Certificate, RankDecision
 from .._files.decoding import decode
 from .._files.systems import load
 from .._model.system import System
-from .._model.writing import readable_json
 from .._solvers.solution import FLOAT_DIGITS, Solution, Stored
 from .._solvers.trace import read_trace
 
@@ -219,7 +218,3 @@ def _plain_floats(rows: list[list[Any]]) -> Array | None:
     except (TypeError, ValueError):
         pass
     return None
-
-
-def result_json(result: Solution, with_matrices: bool = True) -> str:
-    return readable_json(result_document(result, with_matrices))

@@ -2,6 +2,7 @@
 
 import pickle
 
+import mpmath
 import numpy as np
 import pytest
 from support import ROOT
@@ -47,6 +48,9 @@ def test_stored_results_are_whole(name):
     assert "Decoherence-free" in result.report()
 
 
+@pytest.mark.skipif(
+    not hasattr(mpmath.ctx_mp_python, "mpf"), reason="mpmath 1.4 cannot unpickle the mpf of 1.3"
+)
 def test_stored_records():
     records = stored("records")
     assert records["dimensions"] == qk.Dimensions(2, 1, 0)

@@ -149,3 +149,8 @@ def test_an_infinite_bound_of_the_first_release_opens(result):
     document = result.to_dict()
     document["certificate"]["bounds"]["symplectic"] = "+inf"
     assert qk.load_result(document).certificate.worst == float("inf")
+
+
+def test_a_product_past_the_limit_on_numbers_is_not_written(tmp_path):
+    with pytest.raises(qk.InputError, match="could not be read again"):
+        qk.System.from_operators("(3e15020*q1)^2", "a1").save(tmp_path / "system.json")
