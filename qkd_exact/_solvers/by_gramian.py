@@ -24,7 +24,7 @@ class GramianRoute(Route):
     def __init__(self, goal: Goal) -> None:
         super().__init__(goal)
         self.spread = frame_of(goal.system).spread
-        self.loss = predicted_loss(goal.rank, goal.system.channels)
+        self.loss = predicted_loss(frame_of(goal.system), goal.rank)
 
     def resolved(self, resolution: float) -> Frame:
         while True:

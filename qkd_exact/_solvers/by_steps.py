@@ -25,7 +25,7 @@ class StepsRoute(Route):
     def __init__(self, goal: Goal) -> None:
         super().__init__(goal)
         # The steps work in the user's units, whose range enters the Gramian squared.
-        self.loss = predicted_loss(goal.rank, goal.system.channels)
+        self.loss = predicted_loss(frame_of(goal.system), goal.rank)
         self.loss += 2 * frame_of(goal.system).spread
 
     def resolved(self, resolution: float) -> Frame:

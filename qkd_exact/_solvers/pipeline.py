@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
 from flint import arb, arb_mat, fmpq
 
 from .._base.layout import Dimensions
@@ -14,6 +15,7 @@ from .._numerics.bases import angle_decisions, kalman_transformation, split_subs
 from .._numerics.cholesky import pivoted_cholesky
 from .._numerics.dense import power_of_two, shifted
 from .._numerics.dynamics import balanced_gramian
+from .._scalars.matrices import log2_magnitudes
 
 # Bits by which the estimates of accuracy stay on the safe side.
 SAFETY = 20
@@ -39,10 +41,21 @@ class Frame(NamedTuple):
     decisions: tuple[RankDecision, ...]
 
 
-def predicted_loss(rank: int, channels: int) -> float:
+def predicted_loss(frame: BalancedFrame, rank: int) -> float:
     """The k-th Taylor block is of size 1/k!, and the Gramian holds its square."""
-    depth = math.ceil(rank / max(2 * channels, 1))
-    return 2 * math.lgamma(depth + 1) / math.log(2) + 7 * depth + 24
+    depth = math.ceil(rank / max(2 * frame.data.channels, 1))
+    loss = 2 * math.lgamma(depth + 1) / math.log(2) + 7 * depth + 24
+    return loss + 2 * (depth - 1) * _carrier_bits(frame) if depth > 1 else loss
+
+
+def _carrier_bits(frame: BalancedFrame) -> float:
+    """A carrier sets the horizon but shows no mode, so each block is this much smaller again."""
+    if not frame.carrier:
+        return 0
+    logs = frame.hamiltonian_logs
+    largest = logs.max()
+    np.fill_diagonal(logs, log2_magnitudes(np.array(frame.detunings, dtype=object)))
+    return max(float(largest - logs.max()) - 2, 0) if logs.max() > -np.inf else 0
 
 
 def noise_allowance(bits: int) -> int:

@@ -47,3 +47,10 @@ def test_a_long_chain_has_the_same_pivots_at_every_precision():
     system = qk.System.from_doubled_up(hopping, C_minus=np.eye(1, 12, dtype=int))
     low, high = (qk.decompose(system, digits).certificate.decisions[0] for digits in (5, 300))
     assert (low.rank, low.kept) == (high.rank, high.kept)
+
+
+def test_a_chain_in_the_lab_frame_takes_one_pass():
+    hopping = np.eye(12, k=1, dtype=int) + np.eye(12, k=-1, dtype=int) + np.diag([10**9] * 12)
+    system, stages = qk.System.from_doubled_up(hopping, C_minus=np.eye(1, 12, dtype=int)), []
+    assert qk.decompose(system, 10, progress=stages.append).dimensions == (12, 0, 0)
+    assert sum("Gramian" in stage for stage in stages) == 1
