@@ -11,8 +11,7 @@ from .._base.precision import bits_for, working_bits
 from .._base.public import record
 from .._float64.dynamics import in_range, norm
 from .._float64.modes import least_visible_mode
-from .._numerics.dense import frobenius, identity
-from .._numerics.dense import times_j as turned
+from .._numerics.dense import frobenius
 from .._numerics.dynamics import balanced_pair
 from .._numerics.modes import modes_by_visibility
 from .algebra import lengths
@@ -73,7 +72,7 @@ def _unit_channels(view: View) -> Array:
 def _float_estimate(view: View) -> Fragility:
     (H, exponent), C, U = view.H, _unit_channels(view), _observable(view)
     carrier = float(view.frame.carrier) if view.frame.carrier else 0.0
-    size = view.rest_of_hamiltonian
+    size = view.hamiltonian_size
     H = (H - np.ldexp(carrier, -exponent) * np.eye(len(H))) / size
     if view.passive and view.plain and not view.result.dimensions.qnd:
         distance, value, vector = _passive_mode(H, C, U)
@@ -123,12 +122,10 @@ def _fine_estimate(view: View, bits: int) -> Fragility:
     U = _observable(view)
     with working_bits(bits):
         F, C = balanced_pair(view.frame)
-        carrier = arb(view.frame.carrier)
-        F = F - turned(identity(len(U))) * carrier
         rate = frobenius(F) if frobenius(F) > 0 else arb(1)
         mode = modes_by_visibility((F / rate).mid(), C)[len(U) - U.shape[1]]
         vector = U @ (U.T @ (mode.plane.astype(float) @ [1, 1j]))
         resolved = log2_magnitude(mode.visibility) > 20 - bits / 4
         distance = estimate(mode.visibility if resolved else arb((1, 20 - bits // 4)))
-        value = complex(mode.eigenvalue * rate) + float(carrier) * _turning(vector)
+        value = complex(mode.eigenvalue * rate)
         return Fragility(distance, value, vector, resolved)

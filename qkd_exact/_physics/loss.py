@@ -73,6 +73,6 @@ def loss_invariant(view: View) -> bool:
         return False
     with view.precision():
         noise = arb(float(view.block("df" if view.hidden[1].size else "qnd").noise.max()))
-        scale = arb(view.rest_of_hamiltonian) * to_ball(fragility.distance)
+        scale = arb(view.hamiltonian_size) * to_ball(fragility.distance)
         blur = min((noise / scale).mid(), (_LARGEST_BLUR / arb(view.level)).mid())
     return explained(max(float(blur), 1))

@@ -106,13 +106,12 @@ class View:
         return True
 
     @cached_property
-    def rest_of_hamiltonian(self) -> float:
-        """What a change of H is measured against once the carrier is gone, in the scale of `H`."""
+    def hamiltonian_size(self) -> float:
+        """What a change of H is measured against, in the scale of `H`."""
         (H, exponent), (C, power) = self.floats.H, self.floats.C
-        size = norm(H - float(arb(self.frame.carrier) * arb((1, -exponent))) * np.eye(len(H)))
-        if self.frame.damped and size:
-            size += math.ldexp(norm(C) ** 2, min(2 * power - exponent, 900))
-        return size or 1.0
+        if not (size := norm(H)):
+            return 1.0
+        return size + self.frame.damping * math.ldexp(norm(C) ** 2, min(2 * power - exponent, 900))
 
     def balanced_rows(self, exact: Array) -> Scaled:
         """Exact rows that act on the user's coordinates."""

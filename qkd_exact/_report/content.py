@@ -137,5 +137,4 @@ def _fragility_rows(readout: Readout) -> Iterator[Row]:
         sites = site_names(readout.result.system)
         names = [sites[k] for k in order if weights[k] > weights.max() / 3]
         where = f", mostly on {', '.join(names[:3])}{', …' * (len(names) > 3)}"
-    label = "Fragility" + ", carrier aside" * bool(readout.view.frame.carrier)
-    yield row(label, f"a relative change of {fragility} would hide one more mode{where}")
+    yield row("Fragility", f"a relative change of {fragility} would hide one more mode{where}")

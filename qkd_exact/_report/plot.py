@@ -82,14 +82,19 @@ def plot(readout: Readout, path: FilePath | None) -> "Figure":
 
 
 def _shades(result: Solution, key: str) -> Array:
-    """Decades below the largest entry, cut off so that a tiny entry is still seen. Zero is NaN."""
+    """Decades below the largest entry, cut off so that a tiny entry is still seen.
+
+    Zero is NaN, and so is what lies below the tolerance where the units are balanced.
+    """
     entries = result.stored.entries[key]
     if result.stored.is_float:
         logs = np.log10(np.abs(entries), out=np.full(entries.shape, -np.inf), where=entries != 0)
     else:
         logs = mapped(_log10, result.stored.balls(key)).astype(float)
-    relative = np.maximum(logs - logs.max(initial=-1e18), -_DECADES)
-    return np.where(np.isfinite(logs), relative, np.nan)
+    relative, noise = logs - logs.max(initial=-1e18), -math.inf
+    if result.tolerance and not frame_of(result.system).units.any():
+        noise = _log10(to_ball(result.tolerance))
+    return np.where(relative > noise, np.maximum(relative, -_DECADES), np.nan)
 
 
 def _draw_pattern(axes: "Axes", result: Solution) -> None:
@@ -120,7 +125,7 @@ def _draw_pattern(axes: "Axes", result: Solution) -> None:
 
 def _spaced(centres: list[float], size: int) -> list[float]:
     """Moved apart within the axis, so that the labels of thin blocks do not overlap."""
-    room = size / 14
+    room = size / 20
     for k in range(1, len(centres)):
         centres[k] = max(centres[k], centres[k - 1] + room)
     limit = size - 1.0
@@ -212,6 +217,8 @@ def _draw_weights(
     axes.set_yticks(down, [frequencies[k] for k in down])
     axes.set_ylabel("frequency")
     if max(shares.shape) <= 16:
+        axes.vlines(np.arange(len(sites) - 1) + 0.5, -0.5, len(shares) - 0.5, colors="white")
+        axes.hlines(np.arange(len(shares) - 1) + 0.5, -0.5, len(sites) - 0.5, colors="white")
         for (mode, site), share in np.ndenumerate(shares):
             colour = "white" if share > 0.6 * shares.max() else "black"
             if share >= 0.005:
