@@ -93,3 +93,13 @@ def test_the_units_of_a_resonant_chain_are_found(seed):
     H, C = np.kron(np.eye(2), bonds + bonds.T), np.kron(np.eye(2), np.eye(6)[[2]])
     frame = frame_of(qk.System.from_matrices(H * units * units[:, None], C * units))
     assert frame.units[:6].tolist() == (-exponents).tolist()
+
+
+def test_one_sided_modes_give_way_to_an_oscillator():
+    H = np.zeros((6, 6))
+    H[0, 1:3] = H[1:3, 0] = 1, 1 / 3
+    H[1, 1] = H[4, 4] = 1
+    units = np.array([1e18, 1e-17, 1e13, 1e-18, 1e17, 1e-13])
+    system = qk.System.from_matrices(H * units * units[:, None], [[1.4e18] + [0] * 5, [0] * 6])
+    rates = np.abs(balanced(system)[0][H != 0])
+    assert rates.max() < 100 * rates.min()

@@ -23,17 +23,21 @@ def of_one_sided_modes(log_h: Array, channels: Array, log_noise: float | None) -
     """Exponents that give a mode with only q, or only p, entries as large as the others'."""
     used, lone = used_and_lone(log_h, channels)
     if log_noise is None:
-        return _spread_outwards(log_h, channels, used, lone)
+        return _spread_outwards(log_h, channels, used, lone, lone)
+    # Shrinking inflates no noise, and shows which entries are faint beside the real rates.
+    shrunk = _spread_outwards(log_h, channels, used, lone, np.zeros_like(lone))
+    some, every = _faint(log_h + shrunk + shrunk[:, None], channels + shrunk, log_noise)
     # Entries that could be rounding are a choice of units only if that explains all of them.
-    some, every = _faint(log_h, channels, log_noise)
-    exponents = _spread_outwards(log_h, channels, used, lone & (every | ~some))
+    exponents = _spread_outwards(log_h, channels, used, lone, every | ~some)
     if _faint(log_h + exponents + exponents[:, None], channels + exponents, log_noise)[0].any():
-        return _spread_outwards(log_h, channels, used, lone & ~some)
+        return _spread_outwards(log_h, channels, used, lone, ~some)
     return exponents
 
 
-def _spread_outwards(log_h: Array, channels: Array, used: Array, free: Array) -> Array:
-    """Scale the `free` coordinates, nearest to the others first, up to the others' rate."""
+def _spread_outwards(
+    log_h: Array, channels: Array, used: Array, free: Array, may_grow: Array
+) -> Array:
+    """Scale the `free` coordinates, nearest to the others first, to the others' rate."""
     shifts, placed, waiting = np.zeros(len(used)), used & ~free, free.copy()
     rate = float(log_h[np.ix_(placed, placed)].max(initial=-np.inf))
     if rate == -np.inf:
@@ -56,7 +60,7 @@ def _spread_outwards(log_h: Array, channels: Array, used: Array, free: Array) ->
             excess = channels.max(axis=0, initial=-np.inf) - rate / 2
             seed = np.argmax(waiting * (1 + (excess > -np.inf)))
             reached[seed], excess[seed] = True, np.nan_to_num(excess[seed], neginf=0)
-        shifts[reached] = -excess[reached]
+        shifts[reached] = -np.where(may_grow, excess, np.maximum(excess, 0))[reached]
         # Modes that are placed together may be coupled more strongly than to the others.
         among = (log_h + shifts + shifts[:, None])[np.ix_(reached, reached)].max(axis=1)
         shifts[reached] -= np.maximum(among - rate, 0) / 2
