@@ -7,8 +7,10 @@ from flint import arb
 
 from .._base.layout import Dimensions
 from .._base.numbers import Number, estimate, rounded_up, short_text
+from .._base.public import public, record
 
 
+@record
 class Reason(NamedTuple):
     """A property that fails, in `block` if it has one, by `size` where `limit` is allowed."""
 
@@ -30,6 +32,7 @@ def exceeded(name: str, message: str, block: str | None, size: arb, limit: arb) 
     return Reason(name, message, block, rounded_up(size), estimate(limit))
 
 
+@public()
 @dataclass(frozen=True)
 class Verdict:
     """True when the answer is accepted. `dimensions` and `orthogonal_exists` are the truth.
