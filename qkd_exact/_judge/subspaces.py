@@ -1,5 +1,6 @@
 """Judging columns that should span one of the system's subspaces."""
 
+import numpy as np
 from flint import arb
 
 from .._base.layout import BLOCKS, Array, times_j
@@ -53,12 +54,28 @@ def subspace_failure(
 
 
 def _cosine_with_conjugate(truth: Truth, columns: Array) -> arb:
-    """In the user's units or in balanced ones, whichever is smaller."""
-    return min(
-        sine_bound(
-            norm(dot(dot(truth.span("conjugate", balanced).projector, x), pseudo_inverse(x)))
-        )
-        for balanced, x in ((False, columns), (True, truth.frame.states(columns)))
+    along = dot(truth.span("conjugate", balanced=False).projector, columns)
+    return sine_bound(norm(dot(along, pseudo_inverse(columns))))
+
+
+def is_block_in_other_units(truth: Truth, name: str, answer: Answer, standard: Standard) -> bool:
+    """Whether the columns are a block of a T that was made in other units.
+
+    Where the user's units are far from balanced, a right angle in them singles nothing out.
+    """
+    exact, frame = answer.entries, truth.frame
+    if answer.fault or exact.shape != (2 * truth.system.modes, truth.dimension(name)):
+        return False
+    if name not in ("qnd", "co", "df") or not frame.units.any():
+        return False
+    columns = mapped(ball, exact)
+    if name == "qnd":
+        leaning = truth.span("conjugate").leaning(times_j(frame.states(columns)))
+        return are_independent(truth, columns, standard) and bool(norm(leaning) <= standard.limit)
+    both = np.hstack((truth.span("conjugate", balanced=False).basis, columns))
+    limit = max(standard.limit, open_angle(truth))
+    return bool(sine(truth, HOMES[name], exact, limit) <= limit) and are_independent(
+        truth, both, standard._replace(rounding=limit)
     )
 
 

@@ -11,7 +11,7 @@ from .angles import Standard
 from .answers import read_answer
 from .dynamics import GRAMIANS, departure, true_gramian
 from .rivals import rivals
-from .subspaces import subspace_failure
+from .subspaces import is_block_in_other_units, subspace_failure
 from .truth import SUBSPACES, Truth, bits_to_judge, digits_below
 from .verdict import Reason, Verdict
 
@@ -68,6 +68,8 @@ def verify_subspace(
     with working_bits(bits + truth.guard):
         standard = Standard.of(answer, allowed)
         failure = subspace_failure(truth, name, answer, standard, lenient=tolerance is None)
+        if failure and is_block_in_other_units(truth, name, answer, standard):
+            failure = None
         limit = estimate(standard.limit)
     failures = (failure,) if failure else ()
     return Verdict(failures, limit, truth.dimensions, None, truth.orthogonal, rivals(truth))
