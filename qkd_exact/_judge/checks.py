@@ -23,7 +23,6 @@ from .._model.system import System, frame_of
 from .._scalars.reals import ball
 from .._solvers.assembly import system_balls
 from .angles import Standard, is_rounding_of_right, sine
-from .leeway import is_hidden_nearby
 from .truth import Truth
 from .verdict import Reason, exceeded
 
@@ -84,7 +83,7 @@ def span_failures(truth: Truth, exact: Array, standard: Standard) -> list[Reason
     hidden = mapped(ball, exact[:, block_columns(truth.dimensions, UNOBSERVABLE)])
     if by_angle and not failures:
         failures += _mixing_failures(truth, hidden, max(limit, arb(_MIXING_CAP)))
-    return [] if failures and is_hidden_nearby(truth, hidden) else failures
+    return failures
 
 
 def _mixing_failures(truth: Truth, columns: Array, limit: arb) -> Iterator[Reason]:

@@ -7,7 +7,7 @@ import numpy as np
 from flint import fmpq
 
 from .._base.errors import UndecidedError
-from .._base.layout import TRIANGULAR_BLOCKS, Array, Dimensions, block_columns
+from .._base.layout import TRIANGULAR_BLOCKS, UNOBSERVABLE, Array, Dimensions, block_columns
 from .._base.numbers import estimate, mapped
 from .._base.precision import working_bits
 from .._certificate.norms import orthogonal_defect
@@ -18,7 +18,8 @@ from .angles import Standard
 from .answers import Answer, read_answer
 from .checks import span_failures, symplectic_failures, zero_block_failures
 from .claims import claimed_digits, false_claims
-from .rivals import near_miss, rivals
+from .leeway import is_hidden_nearby
+from .rivals import as_float64_reads_it, left_open, near_miss, rivals
 from .truth import Truth, bits_to_judge
 from .verdict import Reason, Verdict, exceeded
 
@@ -53,6 +54,8 @@ def judge_transformation(
         if faults:
             return replace(verdict, failures=tuple(faults))
         raise
+    if is_result and str(document.get("status")) == "nearby":
+        truth = as_float64_reads_it(truth, dimensions, allowed)
     verdict = replace(
         verdict,
         dimensions=truth.dimensions,
@@ -71,7 +74,15 @@ def judge_transformation(
     with working_bits(bits + truth.guard):
         balls, limit = mapped(ball, T), standard.limit
         if dimensions == truth.dimensions:
-            failures += span_failures(truth, T, standard)
+            missed = span_failures(truth, T, standard)
+            if missed and is_hidden_nearby(
+                truth, balls[:, block_columns(dimensions, UNOBSERVABLE)]
+            ):
+                verdict = replace(
+                    verdict, notes=verdict.notes + (() if faults else left_open(missed))
+                )
+            else:
+                failures += missed
         if failures and not faults:
             verdict = replace(verdict, notes=verdict.notes + near_miss(truth, balls, dimensions))
         if failures:
