@@ -5,17 +5,17 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.linalg
-from descriptions import blocks_of, dark_mode, dense, transvection
+from descriptions import blocks_of, dark_mode, dense, sparse, transvection
 from flint import arb
 from support import form, kalman_form
 
 import qkd_exact as qk
 from qkd_exact._base.numbers import mapped
 from qkd_exact._base.precision import working_bits
-from qkd_exact._certificate import norms
+from qkd_exact._certificate import norms, residuals
 from qkd_exact._certificate.backward import _change_of_h, backward_error_bound, invariance_defect
 from qkd_exact._certificate.residuals import residual_bounds
-from qkd_exact._certificate.subspaces import subspace_bounds
+from qkd_exact._certificate.subspaces import Span, subspace_bounds
 from qkd_exact._model.system import frame_of
 
 norm = np.linalg.norm
@@ -46,6 +46,14 @@ def test_columns_that_only_nearly_commute_are_no_qnd_pair():
     assert 0.5e-6 <= backward(np.zeros((4, 4)), C, T, qk.Dimensions(0, 0, 2)) < 1e-3
 
 
+def test_the_radius_is_three_defects_times_the_norm_of_t():
+    """C = 1 on the other mode reads the radius off: it sees two rows of each hidden column."""
+    T = BY_MODE * [100 * (1 + 2.0**-30), 0.01, 1, 1]
+    radius = 3 * (2.0**-30 * np.sqrt(2)) * norm(T)
+    bound = backward(np.zeros((4, 4)), np.eye(4)[[0, 2]], T, ONE_DARK)
+    assert radius <= bound <= 3 * radius
+
+
 def test_a_t_that_is_only_nearly_orthogonal():
     s, c = np.sinh(1e-6), np.cosh(1e-6)
     S = scipy.linalg.block_diag([[c, s], [s, c]], [[c, -s], [-s, c]])
@@ -66,6 +74,10 @@ def test_what_a_change_is_measured_against():
     scales = 2.0**-units
     moved = H * np.outer(scales, scales), C * scales, BY_MODE / scales[:, None]
     assert backward(*moved, ONE_DARK, units=units) == pytest.approx(1e-9)
+    leak = np.kron(np.eye(2), [[3, 3e-9]])
+    moved = np.diag(scales**2), leak * scales, moved[2]
+    assert backward(*moved, ONE_DARK, units=units) == pytest.approx(1e-9)
+    assert backward(0 * H, leak, BY_MODE, ONE_DARK) == pytest.approx(1e-9)
     faint = np.kron(np.eye(2), [[3, 0], [0, 3e-9]])
     assert backward(np.eye(4), faint, BY_MODE, ONE_DARK, floor=0.5e-9) == pytest.approx(1)
     assert backward(np.eye(4), faint, BY_MODE, ONE_DARK, floor=2e-9) == pytest.approx(1e-9)
@@ -134,6 +146,33 @@ def test_each_block_is_covered_when_t_is_not_quite_symplectic(units, stretch):
                 assert norm(block) * 0.999 - 1e-11 <= float(bound), name
 
 
+@pytest.mark.parametrize("shrink", [0.5, 0.1, 0.01, -2])
+def test_a_short_column_makes_a_long_row_of_the_inverse(shrink):
+    H, C = np.kron(np.eye(2), [[1, 1], [1, 1]]), np.kron(np.eye(2), [[1, 1]])
+    model = sparse(H, C, BY_MODE, ONE_DARK)
+    T = BY_MODE * [1, 1, shrink, 1]
+    A = form(2) @ H + form(2) @ C.T @ form(1) @ C / 2
+    true = norm((np.linalg.inv(T) @ A @ T)[2:, :2]) / (norm(H) + norm(C) ** 2)
+    assert float(bounds_of(model, T)["A[df,co]"]) >= true
+
+
+def test_claims_that_use_the_wrong_inverse_or_a_feedthrough_that_is_not_unitary():
+    model = dark_mode()
+    T = model.T.astype(float) * (1 + 1e-6)
+    H, C, J = T.T @ model.H.astype(float) @ T, model.C.astype(float) @ T, form(2, 1)
+    B = J @ C.T @ form(1)
+    claimed = {"H": H, "C": C, "B": B, "A": J @ H + B @ C / 2, "D": np.eye(2)}
+    bounds = bounds_of(model, T, **claimed)
+    assert bounds["realizability"] < 1e-14 < 2e-6 < bounds["matrices"]
+    lossy = claimed | {"D": np.eye(2) / 2, "C": 2 * C}
+    assert bounds_of(model, T, **lossy)["realizability"] > 1
+    assert bounds_of(model, T, **claimed | {"A": claimed["A"] + np.eye(6)})["realizability"] > 0.1
+
+
+def test_the_scale_of_a_damped_h():
+    assert float(residuals.scales(balls([[3]]), balls([[2]]), damped=True)["H"]) == 7
+
+
 def test_the_scales_of_the_residuals():
     model = dark_mode()
     H, C, T = (x.astype(float) for x in model[:3])
@@ -182,6 +221,7 @@ def test_a_short_column_does_not_hide_its_angle():
     assert 0.99e-9 <= sines(MODEL, tilted * [1, 1, 1, 1, 1e3, 1e-3])["df"] < 1e-8
     for shrink in (0.4, 1e-3, 0):
         assert sines(MODEL, tilted * [1, 1, 1, 1, 1, shrink])["df"] >= 0.99e-9
+    assert sines(MODEL, MODEL.T[:, [0, 1, 4, 5, 2, 3]])["df"] == 1
     assert set(sines(MODEL, 3 * tilted).values()) == {1}
 
 
@@ -197,6 +237,15 @@ def test_an_angle_that_si_units_flatten():
     assert sines(model, T)["df"] < 1e-14
     T[:, 5] += 1e-33 * T[:, 0]
     assert 0.5e-3 < sines(model, T)["df"] < 2e-3
+    T[:, 4] += 1e-2 * T[:, 2]
+    assert sines(model, T)["df"] > 0.99e-2
+
+
+def test_a_span_and_its_complement_in_other_units():
+    units = balls([2, 8])
+    for complement, inside in ((False, [1 / 2, 1 / 8]), (True, [1 / 2, -1 / 8])):
+        span = Span(balls([[1], [1]]), complement).in_units(units)
+        assert norms.norm(span.outside(balls([inside]).T)) < 1e-100
 
 
 def test_norms_stay_on_their_side_of_a_ball():

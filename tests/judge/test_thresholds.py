@@ -157,7 +157,8 @@ def test_dependent_columns_span_nothing(options):
     for basis in ([0 * v, 0 * v], [v, 0 * v], [v, v], [v, v / 3 * 0.7]):
         verdict = qk.verify_subspace(system, "unobservable", np.transpose(basis), **options)
         assert "dependent" in verdict.reasons[0]
-    assert qk.verify_subspace(system, "df", np.transpose([v, v + [1e-12, -1e-12, 0, 0]]), **options)
+    close = v + np.array([1e-12, -1e-12, 0, 0])
+    assert qk.verify_subspace(system, "df", np.transpose([v, close]), **options)
     unseen = qk.System.from_operators("dag(a1)*a1", [])
     assert not qk.verify_subspace(unseen, "unobservable", np.ones((2, 2)), **options)
     assert not qk.verify(unseen, (0, 1, 0), np.zeros((2, 2)), **options)
