@@ -3,15 +3,20 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from .public import public
 
+
+@public()
 class InputError(ValueError):
     """The input is malformed, past a limit, or not a physically realizable system."""
 
 
+@public()
 class NoOrthogonalError(InputError):
     """An orthogonal T was required, and the system has none."""
 
 
+@public()
 class UndecidedError(ArithmeticError):
     """No answer could be established; the message names the decision and the remedy."""
 

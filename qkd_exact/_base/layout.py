@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .public import public
+
 Array = NDArray[Any]
 
 # The paper's cō, c̄o, co and c̄ō, in the column order of its T̃ and of its Theorem 4.1.
@@ -34,6 +36,7 @@ ZERO_BLOCKS_OF_A = (
 )
 
 
+@public()
 class Dimensions(NamedTuple):
     """Mode counts: controllable and observable, decoherence-free, and QND."""
 

@@ -8,8 +8,10 @@ from flint import arb
 
 from .numbers import Number, estimate, to_ball
 from .precision import working_bits
+from .public import public
 
 
+@public()
 class RankDecision(NamedTuple):
     """A split of singular values at a threshold, with the nearest value on each side."""
 
@@ -36,6 +38,7 @@ def rank_decision(name: str, rank: int, level: arb, *sides: arb | None) -> RankD
     return RankDecision(name, rank, estimate(level), kept, dropped)
 
 
+@public()
 @dataclass(frozen=True)
 class Certificate:
     """Residuals by name, and the rank decisions behind a result.
