@@ -1,12 +1,16 @@
 """From strata to a short list of cases."""
 
+import math
+import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._base.precision import working_bits
 from .._notation.vocabulary import OperatorNames
+from . import budget
+from .budget import Unsettled
 from .equations import describe, telling
-from .polynomials import Clock, Poly, Unsettled, monic, size, variables_of
+from .polynomials import Poly, monic, size, variables_of
 from .ranks import Ranks
 from .records import Case, Variable
 from .space import Level, Space
@@ -15,8 +19,8 @@ from .variables import Formulas
 from .witnesses import Judge, Witness, find_witness
 from .writing import equation_terms, sum_text
 
-# A longer equation is left out of an unresolved entry, which then says less and is still true.
-_WRITTEN_TERMS = 3000
+# Long equations of unresolved entries are written for so many seconds past the budget.
+_GRACE, _SHORT_TERMS = 1.0, 30
 
 
 class Branch(NamedTuple):
@@ -35,19 +39,22 @@ class Draft(NamedTuple):
         return self.branches[0].stratum.ranks
 
 
-def drafts_of(found: Stratification, generic: Ranks, judge: Judge, clock: Clock) -> list[Draft]:
+def drafts_of(found: Stratification, generic: Ranks, judge: Judge) -> list[Draft]:
     """A case for each stratum that no other covers. What fails is added to `found.unresolved`."""
     drafts: list[Draft] = []
-    for stratum in sorted(found.strata, key=lambda s: len(s.cell.links)):
+    for stratum in sorted(found.strata, key=lambda s: (len(s.cell.links), s.cell.terms)):
         if stratum.ranks == generic:
             continue
         try:
-            clock.check()
+            budget.check()
             rivals = (d for d in drafts if d.ranks == stratum.ranks and not d.nonzero)
             if any(all(map(stratum.cell.annuls, draft.equations)) for draft in rivals):
                 continue
-            witness = find_witness(stratum, found.space, judge, clock.share(0.5))
-            equations, nonzero = describe(stratum, found, clock.share(0.25))
+            with budget.share(0.5):
+                witness = find_witness(stratum, found.space, judge)
+            with budget.share(0.1):
+                equations, nonzero = describe(stratum, found)
+            texts(equations + nonzero, found.space)
             drafts.append(Draft(equations, nonzero, [Branch(stratum, equations, witness)]))
         except Unsettled:
             found.unresolved.append(stratum.cell.equations)
@@ -94,8 +101,13 @@ def _union(first: Draft, second: Draft, found: Stratification) -> Draft | None:
     plain_factor = min(len(f), len(g)) == 1 and space.level(f) == Level.PLAIN
     if subjects(f) != subjects(g) or plain_factor or len(f) * len(g) > 400:
         return None
-    product = monic(found.solver.constants.reduced(f * g))
-    if len(equation_terms(product, space)) > max(len(equation_terms(h, space)) for h in (f, g)):
+    try:
+        product = monic(found.solver.constants.reduced(f * g))
+        longest = max(len(equation_terms(h, space)) for h in (f, g))
+        if len(equation_terms(product, space)) > longest:
+            return None
+        texts([product], space)
+    except Unsettled:
         return None
     equations = [product if h == f else h for h in first.equations]
     return Draft(equations, [], first.branches + second.branches)
@@ -103,12 +115,13 @@ def _union(first: Draft, second: Draft, found: Stratification) -> Draft | None:
 
 def texts(polynomials: Sequence[Poly], space: Space) -> tuple[str, ...]:
     ordered = sorted(polynomials, key=lambda f: (variables_of(f), size(f)))
-    return tuple(dict.fromkeys(sum_text(equation_terms(f, space)) for f in ordered))
+    for f in ordered:
+        if str(f) not in space.written:
+            space.written[str(f)] = sum_text(equation_terms(f, space))
+    return tuple(dict.fromkeys(space.written[str(f)] for f in ordered))
 
 
-def case_of(
-    draft: Draft, found: Stratification, names: Sequence[OperatorNames], clock: Clock
-) -> Case:
+def case_of(draft: Draft, found: Stratification, names: Sequence[OperatorNames]) -> Case:
     space, variables = found.space, list[Variable]()
     witness = min((branch.witness for branch in draft.branches), key=lambda w: w.awkwardness)
     dimensions = draft.ranks.dimensions(len(names))
@@ -123,8 +136,8 @@ def case_of(
     try:
         by_branch = []
         for branch in draft.branches if dimensions.df or dimensions.qnd else ():
-            with working_bits(128):
-                formulas = Formulas(space, branch.stratum.cell, names, clock)
+            with working_bits(128), budget.share(0.25):
+                formulas = Formulas(space, branch.stratum.cell, names)
                 by_branch.append(formulas.find(found.dynamics, branch.witness.point))
     except Unsettled:
         return case
@@ -140,9 +153,18 @@ def case_of(
 
 def unresolved_texts(found: Stratification) -> tuple[tuple[str, ...], ...]:
     """Without entries that another implies. "0" vanishes everywhere."""
+
+    def written(f: Poly) -> tuple[str, ...]:
+        try:
+            with budget.at_most(grace - time.thread_time() if len(f) > _SHORT_TERMS else math.inf):
+                return texts(telling([f], found), found.space)
+        except Unsettled:
+            return ()  # The entry then says less, and is still true.
+
+    grace = time.thread_time() + _GRACE
     entries = {
-        texts([f for f in telling(entry, found) if len(f) <= _WRITTEN_TERMS], found.space)
-        for entry in found.unresolved
+        tuple(dict.fromkeys(text for f in entry for text in written(f)))
+        for entry in sorted(found.unresolved, key=len)
     }
     kept: list[tuple[str, ...]] = []
     for entry in sorted(entries, key=lambda entry: (len(entry), entry)):

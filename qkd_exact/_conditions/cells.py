@@ -1,32 +1,28 @@
-"""The zeros of polynomials, covered by irreducible triangular sets."""
+"""Irreducible triangular sets."""
 
-import random
-from collections.abc import Iterable, Iterator, Sequence
+import itertools
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from . import budget
+from .budget import Unsettled
 from .polynomials import (
-    Clock,
     Poly,
-    Unsettled,
-    bounded,
     degree,
     distinct,
-    factored,
     factors,
     initial,
-    monic,
+    quotient,
     remainder,
     remainders,
     resultant,
-    size,
-    split,
-    variables_of,
 )
-from .space import Level, Space
-from .squares import real_equations
+from .residues import Residues, residue_points
 
-_SHIFTS = 6
+# Up to so many term products, a remainder is cheaper than a residue.
+_SMALL = 150
+_CONFIRMATIONS = 3
 
 
 class Link(NamedTuple):
@@ -74,7 +70,27 @@ class Cell:
         return g
 
     def annuls(self, g: Poly) -> bool:
-        return not self.reduced(g)
+        """Whether g vanishes on the whole cell."""
+        if len(self.links) == 1:
+            return quotient(g, self.links[0].equation) is not None
+        if len(g) * self.terms > _SMALL and any(point.of(g) for point in self._residues):
+            return False
+        try:
+            return not self.reduced(g)
+        except Unsettled:
+            budget.check()
+            if len(self._residues) < _CONFIRMATIONS:
+                raise
+            # Any other polynomial has a chance of under 2^-100 to vanish at all of them.
+            return not any(point.of(g) for point in self._residues)
+
+    @cached_property
+    def terms(self) -> int:
+        return sum(map(len, self.equations))
+
+    @cached_property
+    def _residues(self) -> list[Residues]:
+        return list(itertools.islice(residue_points(self.links), _CONFIRMATIONS))
 
     def norm(self, g: Poly) -> Poly:
         """A polynomial in the free variables that vanishes wherever g does on the cell."""
@@ -86,200 +102,3 @@ class Cell:
     def lies_in(self, other: "Cell") -> bool:
         """Whether all but a smaller part of this cell is in the other."""
         return all(map(self.annuls, other.equations)) and not any(map(self.annuls, other.initials))
-
-
-class Solver:
-    """Covers admissible real zeros by cells, on each of which the equations vanish.
-
-    `avoided` lists irreducible polynomials whose zeros need not be covered.
-    """
-
-    def __init__(self, space: Space, clock: Clock) -> None:
-        self.space, self.clock = space, clock
-        self.constants, self._settled = Cell(()), False
-        known = [f for f in space.relations if space.level(f) == Level.CONSTANT]
-        for cell in self._solve(known, [], None):
-            if all(map(space.constant_vanishes, cell.equations)):
-                self.constants, self._settled = cell, True
-                return
-        raise Unsettled
-
-    def own_links(self, cell: Cell) -> tuple[Link, ...]:
-        """Those above the constants', with which every cell begins."""
-        return cell.links[len(self.constants.links) :]
-
-    def solve(self, equations: Sequence[Poly]) -> list[Cell]:
-        return self._kept(self._solve([*equations, *self.space.relations], [], None), ())
-
-    def cut(self, cell: Cell, f: Poly) -> list[Cell]:
-        """Cells that cover the zeros of f on a cell."""
-        equations = [*cell.substituted([f]), *(link.equation for link in cell.tower)]
-        cells = list(self._solve(equations, cell.initials, None))
-        for link in self.own_links(cell):
-            if link in cell.linear:
-                cells = [new for old in cells for new in self._extended(old, link, [])]
-        return self._kept(cells, cell.initials)
-
-    def _kept(self, cells: Iterable[Cell], avoided: Sequence[Poly]) -> list[Cell]:
-        excluded = [*avoided, *self.space.nonzero]
-        kept = []
-        for cell in {cell.key: cell for cell in cells}.values():
-            if not any(map(cell.annuls, excluded)):
-                implied = (g for f, g in self.space.implications if cell.annuls(f))
-                missing = next((g for g in implied if not cell.annuls(g)), None)
-                kept += [cell] if missing is None else self.cut(cell, missing)
-        return kept
-
-    def _factors(self, f: Poly, avoided: list[Poly]) -> list[Poly]:
-        found = [g for g in factors(f) if g not in avoided]
-        if self.constants.links:
-            found = [h for g in found for h in self._over_constants(g)]
-        return distinct(g for g in found if g not in avoided and not self.space.never_vanishes(g))
-
-    def _over_constants(self, f: Poly) -> list[Poly]:
-        reduced = self.constants.reduced(f)
-        return [f] if reduced == f else factors(reduced)
-
-    def _solve(
-        self, equations: list[Poly], avoided: list[Poly], focus: int | None
-    ) -> Iterator[Cell]:
-        """Euclid's algorithm keeps to the `focus` until only one equation holds that variable."""
-        self.clock.check()
-        pending = sorted(
-            distinct(monic(f) for f in equations if not self.constants.annuls(f)), key=size
-        )
-        if not pending:
-            yield self.constants
-            return
-        for index, f in enumerate(pending):
-            found, others = self._factors(f, avoided), pending[:index] + pending[index + 1 :]
-            if found != [f]:
-                for count, g in enumerate(found):
-                    yield from self._solve([g, *others], avoided + found[:count], focus)
-                return
-            if self.space.level(f) > Level.CONSTANT and (real := real_equations(f, self.space)):
-                yield from self._solve(real + others, avoided, focus)
-                return
-            if len(f) == 1 and self.space.level(f) > Level.CONSTANT:
-                break  # A variable that vanishes simplifies the others at no cost.
-        x, f = self._choice(pending, focus)
-        others = [g for g in pending if g != f]
-        lead, tail = split(f, x)
-        doubtful = self._factors(lead, avoided)
-        if degree(f, x) > 1 and any(degree(g, x) for g in others):
-            reduced = [remainder(g, f, x) for g in others]
-            yield from self._solve([f, *reduced], avoided + doubtful, x)
-        else:
-            below = self._avoided_below(avoided + doubtful, Link(x, f))
-            if below is not None:
-                for cell in self._solve([remainder(g, f, x) for g in others], below, None):
-                    yield from self._extended(cell, Link(x, f), avoided)
-        for count, g in enumerate(doubtful):
-            yield from self._solve([g, tail, *others], avoided + doubtful[:count], focus)
-
-    def _avoided_below(self, avoided: list[Poly], link: Link) -> list[Poly] | None:
-        """What may be avoided once the leader is gone; None if everything may."""
-        x, f = link
-        below = [g for g in avoided if not degree(g, x)]
-        if degree(f, x) == 1:
-            images = [remainder(g, f, x) for g in avoided + self.space.nonzero if degree(g, x)]
-            if not all(images):
-                return None
-            below += [h for g in images for h in factors(g)]
-        return distinct(below)
-
-    def _choice(self, equations: list[Poly], focus: int | None) -> Link:
-        level = [variable.level for variable in self.space.variables]
-        options = [
-            Link(x, f)
-            for f in equations
-            for x in variables_of(f)
-            if level[x] == self.space.level(f)
-        ]
-        if self._settled and any(self.space.level(f) == Level.CONSTANT for f in equations):
-            raise Unsettled  # Constants seem to obey a relation that is not known.
-        if linear := [link for link in options if degree(link.equation, link.leader) == 1]:
-            return min(linear, key=self._awkwardness)
-        top = max(level[x] for x, _ in options)
-        options = [link for link in options if level[link.leader] == top]
-        if sum(x == focus for x, _ in options) > 1:
-            options = [link for link in options if link.leader == focus]
-
-        def cost(link: Link) -> tuple[object, ...]:
-            x = link.leader
-            degrees = sorted(degree(f, x) for f in equations if degree(f, x))
-            work = degrees[0] * sum(degrees[1:])
-            return work, degree(link.equation, x), self._awkwardness(link)
-
-        return min(options, key=cost)
-
-    def _awkwardness(self, link: Link) -> tuple[object, ...]:
-        x, f = link
-        lead, variable = initial(f, x), self.space.variables[x]
-        risky = any(self.space.ring.gen(y) not in self.space.nonzero for y in variables_of(lead))
-        return (
-            risky or len(lead) > 1,
-            size(lead),
-            len(f),
-            variable.kind != "symbol",
-            variable.sign,
-            -x,
-        )
-
-    def _extended(self, cell: Cell, link: Link, avoided: list[Poly]) -> Iterator[Cell]:
-        """The cell with one more link on top, split into irreducible parts."""
-        self.clock.check()
-        x, f = link
-        if cell.annuls(initial(f, x)):
-            return
-        [f] = cell.substituted([f])
-        simpler = cell.reduced(f)
-        if len(simpler) <= len(f):
-            f = simpler
-        for g in factors(f):
-            if degree(g, x) == 1 or (degree(g, x) and not cell.tower):
-                yield Cell([*cell.links, Link(x, g)])
-            elif degree(g, x):
-                parts = self._tower_factors(cell, Link(x, g))
-                if not parts:
-                    yield Cell([*cell.links, Link(x, g)])
-                for part in parts:
-                    known = distinct([*avoided, *cell.initials, *factors(initial(g, x))])
-                    yield from self._solve([*cell.equations, g, part], known, x)
-
-    def _tower_factors(self, cell: Cell, link: Link) -> list[Poly]:
-        """Polynomials that each share a proper factor with the link; none if it is irreducible.
-
-        This is Trager's method: shift the leader until the norm is square-free, and factor that.
-        """
-        x, f = link
-        if cell.annuls(resultant(f, f.derivative(x), x)):
-            return [f.derivative(x)]
-        gens = self.space.ring.gens()
-        for trial in range(1, _SHIFTS):
-            self.clock.check()
-            shift = sum(gens[y] * trial ** (k + 1) for k, (y, _) in enumerate(cell.tower))
-
-            def moved(g: Poly, by: Poly) -> Poly:
-                return bounded(g.compose(*gens[:x], gens[x] + by, *gens[x + 1 :]))
-
-            if _irreducible_at_a_point(cell, Link(x, moved(f, shift))):
-                return []
-            found = [(g, k) for g, k in factored(cell.norm(moved(f, shift))) if degree(g, x)]
-            if all(k == 1 for _, k in found):
-                return [moved(g, -shift) for g, _ in found] if len(found) > 1 else []
-        raise Unsettled
-
-
-def _irreducible_at_a_point(cell: Cell, link: Link) -> bool:
-    """Whether the norm is irreducible at full degree, with numbers for the free variables."""
-    links = [*cell.tower, link]
-    free = {y for _, f in links for y in variables_of(f)} - {x for x, _ in links}
-    draw = random.Random(len(free))
-    point = {y: draw.randrange(2, 100) for y in sorted(free)}
-    *tower, top = (Link(x, f.subs(point)) for x, f in links)
-    wanted = 1
-    for x, f in links:
-        wanted *= degree(f, x)
-    norm = Cell(tower).norm(top.equation)
-    return bool(norm) and [degree(g, link.leader) for g in factors(norm)] == [wanted]

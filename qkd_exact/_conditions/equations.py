@@ -3,8 +3,10 @@
 import itertools
 from collections.abc import Iterable
 
+from . import budget
+from .budget import Unsettled
 from .cells import Cell
-from .polynomials import Clock, Poly, Unsettled, distinct, factors, resultant, size, variables_of
+from .polynomials import Poly, distinct, factors, resultant, size, variables_of
 from .space import Level
 from .strata import Stratification, Stratum
 
@@ -16,9 +18,7 @@ def telling(polynomials: Iterable[Poly], found: Stratification) -> list[Poly]:
     return [f for f in polynomials if not all(root.annuls(f) for root in found.roots)]
 
 
-def describe(
-    stratum: Stratum, found: Stratification, clock: Clock
-) -> tuple[list[Poly], list[Poly]]:
+def describe(stratum: Stratum, found: Stratification) -> tuple[list[Poly], list[Poly]]:
     """Equations that vanish on the cell, and polynomials that do not.
 
     Wherever the first vanish and the second do not, the ranks are at most the stratum's. The
@@ -27,7 +27,6 @@ def describe(
     cell, space = stratum.cell, found.space
     own = telling(cell.equations, found)
     risky = [f for f in cell.initials if not space.never_vanishes(f)]
-    found.solver.clock = clock
     equations = own
     for _ in range(_ROUNDS):
         if not risky or _suffices(equations, stratum, found):
@@ -52,7 +51,7 @@ def _suffices(equations: list[Poly], stratum: Stratum, found: Stratification) ->
     try:
         return all(
             len(cell.links) >= len(stratum.cell.links)
-            and found.ranks_on(cell, found.solver.clock).at_most(stratum.ranks)
+            and found.ranks_on(cell).at_most(stratum.ranks)
             for cell in found.solver.solve(equations)
         )
     except Unsettled:
@@ -65,7 +64,7 @@ def _with_eliminants(equations: list[Poly], cell: Cell, found: Stratification) -
     try:
         for f, g in itertools.combinations(equations, 2):
             for x in sorted({*variables_of(f)} & {*variables_of(g)}):
-                found.solver.clock.check()
+                budget.check()
                 if found.space.variables[x].level > Level.CONSTANT and (r := resultant(f, g, x)):
                     more += [h for h in factors(r) if cell.annuls(h)]
     except Unsettled:

@@ -1,57 +1,53 @@
 """FLINT's polynomials over Q, under a budget. Variables are named by their index."""
 
-import math
-import time
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from flint import arb, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint.utils.flint_exceptions import DomainError
+
+from . import budget
+from .budget import Unsettled
 
 Poly: TypeAlias = fmpq_mpoly
 
 # FLINT cannot be interrupted, so no single call may be given more than this.
-_TERMS, _DEGREE, _BITS = 12_000, 400, 200_000
+_TERMS, _DEGREE, _WORDS = 12_000, 400, 60_000
 _TERM_PRODUCTS = 4_000_000
-
-
-class Unsettled(Exception):
-    """A step was too costly, or rests on something that cannot be decided."""
-
-
-class Clock:
-    """A budget in seconds of this thread's CPU time, so that load does not change the answer."""
-
-    def __init__(self, seconds: float) -> None:
-        self._end = time.thread_time() + seconds
-
-    @property
-    def left(self) -> float:
-        return self._end - time.thread_time()
-
-    def share(self, fraction: float) -> "Clock":
-        return Clock(self.left * fraction)
-
-    def check(self) -> None:
-        if self.left <= 0:
-            raise Unsettled
 
 
 def ring(count: int) -> fmpq_mpoly_ctx:
     return fmpq_mpoly_ctx.get(("x", count), "lex")
 
 
+def _words(f: Poly) -> int:
+    """About how many machine words the coefficients take."""
+    if not f:
+        return 0
+    ends = (f.leading_coefficient(), f.coefficient(len(f) // 2))
+    return len(f) * (1 + max(int(c.height_bits()) for c in ends) // 64)
+
+
 def bounded(f: Poly) -> Poly:
-    if len(f) > _TERMS or f.total_degree() > _DEGREE:
-        raise Unsettled
-    if f and len(f) * f.leading_coefficient().height_bits() > 50 * _BITS:
+    if len(f) > _TERMS or f.total_degree() > _DEGREE or _words(f) > _WORDS:
         raise Unsettled
     return f
 
 
 def times(f: Poly, g: Poly) -> Poly:
-    if len(f) * len(g) > _TERM_PRODUCTS:
-        raise Unsettled
+    if len(f) * len(g) > 100:
+        budget.check()
+        if len(f) * len(g) > _TERM_PRODUCTS or _words(f) * _words(g) > 50 * _TERM_PRODUCTS:
+            raise Unsettled
     return f * g
+
+
+def quotient(f: Poly, g: Poly) -> "Poly | None":
+    """None unless g divides f."""
+    try:
+        return f / g
+    except DomainError:
+        return None
 
 
 def raised(f: Poly, exponent: int) -> Poly:
@@ -93,35 +89,26 @@ def coefficients(f: Poly, x: int) -> list[Poly]:
     return found
 
 
+def _divided(g: Poly, f: Poly, x: int) -> tuple[Poly, int]:
+    """The remainder in x of g times a power of f's initial, and the exponent of that power."""
+    (lead, tail), order, gen, steps = split(f, x), degree(f, x), f.context().gen(x), 0
+    while (excess := degree(g, x) - order) >= 0:
+        top, rest = split(g, x)
+        g, steps = times(rest, lead) - times(top, tail) * gen**excess, steps + 1
+        if len(g) > 4 * _TERMS:
+            raise Unsettled
+    return g, steps
+
+
 def remainders(values: Sequence[Poly], f: Poly, x: int) -> list[Poly]:
     """The values modulo f as polynomials in x, all times one power of its initial."""
-    steps = max((degree(g, x) for g in values), default=0) - degree(f, x) + 1
-    if steps <= 0:
+    if all(degree(g, x) < degree(f, x) for g in values):
         return list(values)
-    lead, ours = initial(f, x), f.context()
-    if len(f) > 2 and steps > 1 and _power_terms(f, steps) > 20 * _TERMS:
-        raise Unsettled
-    scale = raised(lead / lead.leading_coefficient(), steps)
-    # Division is division in x where x comes first.
-    names = ours.names()
-    theirs = fmpq_mpoly_ctx.get((names[x], *names[:x], *names[x + 1 :]), "lex")
-    divisor = f.project_to_context(theirs)
-    return [
-        bounded((times(g, scale).project_to_context(theirs) % divisor).project_to_context(ours))
-        if g
-        else g
-        for g in values
-    ]
-
-
-def _power_terms(f: Poly, exponent: int) -> int:
-    """An upper bound on the terms of a power."""
-    used = [int(d) for d in f.degrees() if d > 0]
-    return min(
-        math.comb(len(f) + exponent - 1, exponent),
-        math.comb(int(f.total_degree()) * exponent + len(used) - 1, len(used) - 1),
-        math.prod(d * exponent + 1 for d in used),
-    )
+    lead = initial(f, x)
+    f, lead = f / lead.leading_coefficient(), monic(lead)
+    found = [_divided(g, f, x) for g in values]
+    most = max(steps for _, steps in found)
+    return [g if lead.is_one() else times(g, raised(lead, most - steps)) for g, steps in found]
 
 
 def remainder(g: Poly, f: Poly, x: int) -> Poly:
@@ -129,21 +116,22 @@ def remainder(g: Poly, f: Poly, x: int) -> Poly:
 
 
 def resultant(f: Poly, g: Poly, x: int) -> Poly:
-    m, n = degree(f, x), degree(g, x)
-    if m <= 0 or n <= 0:
-        return f if m <= 0 else g
-    if min(m, n) == 1:
-        return remainder(g, f, x) if m == 1 else remainder(f, g, x)
-    others = {*variables_of(f), *variables_of(g)} - {x}
-    total = n * int(f.total_degree()) + m * int(g.total_degree()) - m * n
-    terms = min(
-        math.prod(n * degree(f, y) + m * degree(g, y) + 1 for y in others),
-        math.comb(total + len(others), len(others)),
-        math.comb(len(f) + n - 1, n) * math.comb(len(g) + m - 1, m),
-    )
-    if terms * m * n > 250 * _TERMS or total > 4 * _DEGREE:
-        raise Unsettled
-    return bounded(f.resultant(g, x))
+    """Up to a number, or up to a power if one of the two lacks x.
+
+    FLINT's own would take the same subresultants, but could not be stopped between them.
+    """
+    f, g = sorted((f, g), key=lambda h: -degree(h, x))
+    lead = scale = f.context().constant(1)
+    while degree(g, x) > 0:
+        gap = degree(f, x) - degree(g, x)
+        rest, steps = _divided(f, g, x)
+        rest = times(rest, raised(initial(g, x), gap + 1 - steps))
+        f, g = g, bounded(rest / times(lead, raised(scale, gap)))
+        lead = initial(f, x)
+        scale = raised(lead, gap) / raised(scale, gap - 1) if gap else scale
+        if degree(g, x) == 0:
+            return raised(g, degree(f, x)) / raised(scale, degree(f, x) - 1)
+    return g
 
 
 def monic(f: Poly) -> Poly:
@@ -152,6 +140,8 @@ def monic(f: Poly) -> Poly:
 
 def factored(f: Poly) -> list[tuple[Poly, int]]:
     """Monic irreducible factors with their multiplicities, the simplest first."""
+    if len(f) > 10:
+        budget.check()
     found = [(monic(g), int(count)) for g, count in bounded(f).factor()[1]]
     return sorted(found, key=lambda pair: size(pair[0]))
 

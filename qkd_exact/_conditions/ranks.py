@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from .._base.layout import Dimensions
+from . import budget
 from .cells import Cell
-from .polynomials import Clock, Poly, bounded, content, factored, size, times
+from .polynomials import Poly, bounded, content, factored, quotient, size, times
 from .translation import Dynamics, Row
 
 # A rational function, as the exponents of the irreducible factors that an `Echelon` has met.
@@ -34,9 +35,9 @@ class Ranks(NamedTuple):
 class Echelon:
     """Rows over the functions on a cell. Each is zero in the pivot columns of those before it."""
 
-    def __init__(self, cell: Cell, clock: Clock, order: Sequence[int] | None = None) -> None:
+    def __init__(self, cell: Cell, order: Sequence[int] | None = None) -> None:
         """With `order`, a row's pivot is its first column in it, and otherwise its simplest."""
-        self.cell, self.clock, self._order = cell, clock, order
+        self.cell, self._order = cell, order
         self.rows: list[Row] = []
         self.pivots: list[int] = []
         self._factors: list[Poly] = []
@@ -61,7 +62,7 @@ class Echelon:
         row = self._primitive(row, gained)
         for index in against:
             if (column := self.pivots[index]) in row:
-                self.clock.check()
+                budget.check()
                 other = self.rows[index]
                 common = other[column].gcd(row[column])
                 scale, share = other[column] / common, row[column] / common
@@ -91,11 +92,11 @@ class Echelon:
         found: Weight = Counter()
         for f in values:
             for index, known in enumerate(self._factors):
-                while not f.is_constant() and not (division := divmod(f, known))[1]:
-                    f = division[0]
+                while not f.is_constant() and (rest := quotient(f, known)) is not None:
+                    f = rest
                     found[index] += 1
             if not f.is_constant():
-                self.clock.check()
+                budget.check()
                 for g, count in factored(f):
                     found[len(self._factors)] += count
                     self._factors.append(g)
@@ -158,10 +159,10 @@ def _restricted(rows: list[Row], cell: Cell) -> list[Row]:
 
 
 def observable_rows(
-    dynamics: Dynamics, cell: Cell, clock: Clock, depth_first: bool = False
+    dynamics: Dynamics, cell: Cell, depth_first: bool = False
 ) -> tuple[Echelon, list[Poly]]:
     """The rows of C, closed under F, and the factors of one largest minor of O."""
-    F, echelon = _restricted(dynamics.F, cell), Echelon(cell, clock)
+    F, echelon = _restricted(dynamics.F, cell), Echelon(cell)
     queue = deque((_restricted([row], cell)[0], Weight()) for row in dynamics.C)
     weights = []
     while queue and len(weights) < len(F):
@@ -175,16 +176,16 @@ def observable_rows(
     return echelon, echelon.zeros(weights)
 
 
-def general_ranks(dynamics: Dynamics, cell: Cell, clock: Clock) -> tuple[Ranks, list[Poly]]:
+def general_ranks(dynamics: Dynamics, cell: Cell) -> tuple[Ranks, list[Poly]]:
     """The ranks hold at each real point of the cell where none of the polynomials vanishes."""
-    echelon, zeros = observable_rows(dynamics, cell, clock)
+    echelon, zeros = observable_rows(dynamics, cell)
     rank, modes = len(echelon.rows), len(dynamics.F) // 2
     if rank in (0, 2 * modes):
         return Ranks(rank, rank), zeros
     one = next(iter(echelon.rows[0].values())) ** 0
     rows = echelon.rows if rank <= modes else echelon.kernel(2 * modes, one)
     turns = [turned(row, modes) for row in rows]
-    both, form = Echelon(cell, clock), Echelon(cell, clock)
+    both, form = Echelon(cell), Echelon(cell)
     for row in (*rows, *turns):
         both.add(row)
     if len(both.rows) == len(rows):

@@ -11,11 +11,11 @@ from .._base.precision import current_bits, working_bits
 from .._scalars.reals import ONE, Real, ball
 from .._scalars.surds import square_root
 from .._scalars.symbols import elementary
+from . import budget
+from .budget import Unsettled
 from .cells import Cell, Link
 from .polynomials import (
-    Clock,
     Poly,
-    Unsettled,
     ball_at,
     coefficients,
     degree,
@@ -110,17 +110,17 @@ def _real_roots(link: Link, point: Point) -> list[arb]:
     return sorted((z.real for z in roots if z.imag.contains(0)), key=lambda x: -x.mid())
 
 
-def general_seed(cell: Cell, space: Space, clock: Clock) -> Seed | None:
+def general_seed(cell: Cell, space: Space) -> Seed | None:
     """A seed with an admissible point. With None, all those are on the cell's `boundary`."""
     with working_bits(bits_for_cell(cell)):
         for seed in itertools.islice(seeds(cell, space), _QUICK_SEEDS):
-            clock.check()
+            budget.check()
             try:
                 if points_over(seed, cell, space):
                     return seed
             except Unsettled:
                 continue
-        return next(seeds_by_region(cell, space, clock), None)
+        return next(seeds_by_region(cell, space), None)
 
 
 def boundary(cell: Cell, space: Space) -> list[Poly]:
@@ -129,9 +129,7 @@ def boundary(cell: Cell, space: Space) -> list[Poly]:
     return separants + [f for f in space.inequalities if not cell.annuls(f)]
 
 
-def seeds_by_region(
-    cell: Cell, space: Space, clock: Clock, avoided: tuple[Poly, ...] = ()
-) -> Iterator[Seed]:
+def seeds_by_region(cell: Cell, space: Space, avoided: tuple[Poly, ...] = ()) -> Iterator[Seed]:
     """A seed from each region over which the cell has admissible points."""
     walls = [*boundary(cell, space), *cell.initials, *avoided]
     walls = [g for f in walls for g in factors(cell.norm(f))]
@@ -139,14 +137,14 @@ def seeds_by_region(
     # A sample lies well inside its region, so that this rounding does not move it out.
     rounded = {x: ball(value).mid().fmpq() for x, value in constants.items()}
     ones = dict.fromkeys(_free(cell, space), ONE)
-    for sample in _open_samples(walls, rounded, space, clock):
+    for sample in _open_samples(walls, rounded, space):
         seed = ones | sample | constants
         if points_over(seed, cell, space):
             yield seed
 
 
 def _open_samples(
-    walls: list[Poly], given: dict[int, fmpq], space: Space, clock: Clock
+    walls: list[Poly], given: dict[int, fmpq], space: Space
 ) -> Iterator[dict[int, fmpq]]:
     """A point in each connected region between the walls: an open cylindrical decomposition."""
     walls = distinct(f for f in walls if space.level(f) > Level.CONSTANT)
@@ -163,10 +161,10 @@ def _open_samples(
     for index, f in enumerate(crossed):
         lower += factors(initial(f, x))
         for g in (f.derivative(x), *crossed[:index]):
-            clock.check()
+            budget.check()
             lower += factors(resultant(f, g, x))
-    for sample in _open_samples(lower, given, space, clock):
-        clock.check()
+    for sample in _open_samples(lower, given, space):
+        budget.check()
         below = {y: ONE for y in present if y != x} | sample
         product = math.prod(univariate(f.subs(below), x) for f in crossed)
         if not product or product.degree() > 200:

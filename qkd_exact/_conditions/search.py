@@ -7,8 +7,9 @@ from .._model.system import System, at_precision, data_of, vocabulary_of
 from .._scalars.symbols import sample_points
 from .._solvers.literal import Progress
 from .._solvers.structure import find_structure
+from . import budget
+from .budget import Unsettled
 from .cases import Branch, Draft, case_of, drafts_of, unresolved_texts
-from .polynomials import Clock, Unsettled
 from .ranks import Ranks
 from .records import Case, Findings
 from .strata import Stratification
@@ -20,32 +21,36 @@ _NOWHERE = "no value of the symbols is admissible: a radicand is negative or a d
 
 
 def search(system: System, seconds: float, progress: Progress) -> Findings:
-    clock, notes = Clock(seconds), (*system.notes, *[_ROUNDED] * system.rounded)
+    notes = (*system.notes, *[_ROUNDED] * system.rounded)
     exact = at_precision(system, None) if system.rounded else system
-
-    def judge(witness: Witness) -> Ranks | None:
-        dimensions = _dimensions_at(exact, witness.values, witness.exact)
-        return dimensions and Ranks.of(dimensions)
-
     try:
-        progress("special points")
-        H, C, _ = data_of(exact).exact
-        found = Stratification(*translate(H, C, system.symbols, clock), clock.share(0.6))
-        if not found.strata and not found.unresolved:
-            raise InputError(_NOWHERE)
-        widest = max(found.strata, key=lambda s: (s.seed is not None, sum(s.ranks)), default=None)
-        if widest is None:
-            raise Unsettled
-        witness = find_witness(widest, found.space, judge, clock)
+        with budget.at_most(seconds):
+            found, (generic, *cases) = _cases(exact, progress)
     except Unsettled:
         return Findings(_sampled_case(exact), (), (("0",),), notes)
-    progress("witnesses")
-    general = Draft([], [], [Branch(widest, [], witness)])
-    drafts = [general, *drafts_of(found, widest.ranks, judge, clock.share(0.75))]
-    progress("variables")
-    names = vocabulary_of(system).operators
-    generic, *cases = (case_of(draft, found, names, clock.share(0.5)) for draft in drafts)
     return Findings(generic, tuple(cases), unresolved_texts(found), notes)
+
+
+def _cases(system: System, progress: Progress) -> tuple[Stratification, list[Case]]:
+    """The generic case comes first."""
+
+    def judge(witness: Witness) -> Ranks | None:
+        dimensions = _dimensions_at(system, witness.values, witness.exact)
+        return dimensions and Ranks.of(dimensions)
+
+    progress("special points")
+    H, C, _ = data_of(system).exact
+    with budget.share(0.6):
+        found = Stratification(*translate(H, C, system.symbols))
+    if not found.strata:
+        raise Unsettled if found.unresolved else InputError(_NOWHERE)
+    progress("witnesses")
+    widest = max(found.strata, key=lambda s: (s.seed is not None, sum(s.ranks)))
+    drafts = [Draft([], [], [Branch(widest, [], find_witness(widest, found.space, judge))])]
+    with budget.share(0.75):
+        drafts += drafts_of(found, widest.ranks, judge)
+    progress("variables")
+    return found, [case_of(draft, found, vocabulary_of(system).operators) for draft in drafts]
 
 
 def _dimensions_at(system: System, values: dict[str, str], exact: bool) -> Dimensions | None:

@@ -9,7 +9,8 @@ from flint import fmpq, fmpq_mpoly_ctx
 from .._base.precision import working_bits
 from .._scalars.reals import ONE, ball
 from .._scalars.symbols import Scalar
-from .polynomials import Poly, Unsettled, ball_at, variables_of
+from .budget import Unsettled
+from .polynomials import Poly, ball_at, variables_of
 
 
 class Sign(IntEnum):
@@ -63,6 +64,8 @@ class Space:
     implications: list[tuple[Poly, Poly]] = field(default_factory=list)
     # The variables on which the entries depend.
     used: set[int] = field(default_factory=set)
+    # Equations as they were written for the user, by their text as polynomials.
+    written: dict[str, str] = field(default_factory=dict)
 
     def level(self, f: Poly) -> Level:
         return max((self.variables[x].level for x in variables_of(f)), default=Level.CONSTANT)

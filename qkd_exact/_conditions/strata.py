@@ -3,18 +3,23 @@
 import heapq
 import itertools
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from typing import NamedTuple
 
-from .cells import Cell, Solver
-from .polynomials import Clock, Poly, Unsettled, variables_of
+from . import budget
+from .budget import Unsettled
+from .cells import Cell
+from .polynomials import Poly, variables_of
 from .ranks import Ranks, general_ranks
 from .sampling import Seed, boundary, general_seed
+from .solver import Solver
 from .space import Level, Space
 from .translation import Dynamics
 
-# No single step may take more than this part of the time that is left.
-_STEP = 0.25
+# A task that needs more seconds than this waits for the others, and then gets four times as many.
+_FIRST_SLICE = 0.4
+_ALL_THE_TIME = -20
+_GAP_TERMS = 200
 
 
 class Stratum(NamedTuple):
@@ -26,34 +31,67 @@ class Stratum(NamedTuple):
     seed: Seed | None
 
 
+class _Task(NamedTuple):
+    """To find the ranks on a cell, or else the zeros of `cutter` on it."""
+
+    cell: Cell
+    cutter: Poly | None = None
+    # What the last attempt left out.
+    gaps: list[list[Poly]] | None = None
+
+    @property
+    def equations(self) -> list[Poly]:
+        return self.cell.equations + ([] if self.cutter is None else [self.cutter])
+
+
 class Stratification:
     """Each admissible point is a zero of all polynomials in an entry of `unresolved`, or else it
     is in the cell of a stratum and has that stratum's ranks.
     """
 
-    def __init__(self, space: Space, dynamics: Dynamics, clock: Clock) -> None:
+    def __init__(self, space: Space, dynamics: Dynamics) -> None:
         self.space, self.dynamics = space, dynamics
-        self.solver = Solver(space, clock)
+        self.solver = Solver(space)
         self.roots = self.solver.solve([])
         self.strata: list[Stratum] = []
-        self.unresolved: list[list[Poly]] = []
         self._seen: dict[Hashable, list[Cell]] = defaultdict(list)
         self._ranks: dict[Hashable, Ranks] = {}
-        self._queue: list[tuple[int, int, Cell]] = []
+        self._queue: list[tuple[tuple[int, ...], _Task]] = []
         self._arrivals = itertools.count()
-        self._enqueue(self.roots)
-        # The largest cells come first, so that what the budget leaves out is the most special.
-        while self._queue:
-            cell = heapq.heappop(self._queue)[2]
-            try:
-                clock.check()
-                self._visit(cell, clock)
-            except Unsettled:
-                self.unresolved.append(cell.equations)
+        self.unresolved: list[list[Poly]] = []
+        for cell in self.roots:
+            self._enqueue(_Task(cell), _ALL_THE_TIME)
+        while self._queue and budget.left() > 0:
+            (attempt, *_), task = heapq.heappop(self._queue)
+            with budget.at_most(_FIRST_SLICE * 4 ** abs(attempt)):
+                gaps = self._gaps_after(task)
+                if gaps and budget.left() <= 0:
+                    self._enqueue(task._replace(gaps=gaps), abs(attempt) + 1)
+                else:
+                    self.unresolved += gaps
+        for _, task in self._queue:
+            self.unresolved += task.gaps or [task.equations]
 
-    def _enqueue(self, cells: Iterable[Cell]) -> None:
+    def _enqueue(self, task: _Task, attempt: int = 0) -> None:
+        """Short equations come first, and large sets among those: what a physicist would ask."""
+        length = max(map(len, task.equations), default=0) // 3
+        order = attempt, length.bit_length(), len(task.equations), next(self._arrivals)
+        heapq.heappush(self._queue, (order, task))
+
+    def _gaps_after(self, task: _Task) -> list[list[Poly]]:
+        """Does the task, and gives equations for the parts of it that failed."""
+        if task.cutter is None:
+            try:
+                for f in self._visited(task.cell):
+                    if self.space.level(f) > Level.CONSTANT or self.space.constant_vanishes(f):
+                        self._enqueue(_Task(task.cell, f))
+            except Unsettled:
+                return [task.equations]
+            return []
+        cells, gaps = self.solver.cut(task.cell, task.cutter)
         for cell in cells:
-            heapq.heappush(self._queue, (len(cell.links), next(self._arrivals), cell))
+            self._enqueue(_Task(cell))
+        return [task.equations + [f for f in gap if 0 < len(f) <= _GAP_TERMS] for gap in gaps]
 
     def _kind(self, cell: Cell) -> Hashable:
         present = {x for f in cell.equations for x in variables_of(f)}
@@ -65,36 +103,27 @@ class Stratification:
         same = (other for other in kin if other.key == cell.key)
         return next(itertools.chain(same, filter(cell.lies_in, kin)), None)
 
-    def _visit(self, cell: Cell, clock: Clock) -> None:
+    def _visited(self, cell: Cell) -> list[Poly]:
+        """Settles the cell but for the zeros of these polynomials."""
         if twin := self._twin(cell):
-            self._cut(cell, [f for f in twin.initials if f not in cell.initials], clock)
-            return
-        self._seen[self._kind(cell)].append(cell)
+            return [f for f in twin.initials if f not in cell.initials]
         try:
-            if (seed := general_seed(cell, self.space, clock.share(_STEP / 4))) is None:
-                self._cut(cell, boundary(cell, self.space), clock)
-                return
+            with budget.share(0.5):
+                seed = general_seed(cell, self.space)
+            if seed is None:
+                self._seen[self._kind(cell)].append(cell)
+                return boundary(cell, self.space)
         except Unsettled:
             seed = None
-        step = clock if cell in self.roots else clock.share(_STEP)
-        ranks, zeros = general_ranks(self.dynamics, cell, step)
+        ranks, zeros = general_ranks(self.dynamics, cell)
+        self._seen[self._kind(cell)].append(cell)
         self._ranks[cell.key] = ranks
         self.strata.append(Stratum(cell, ranks, zeros, seed))
-        self._cut(cell, zeros, clock)
+        return zeros
 
-    def _cut(self, cell: Cell, zeros: list[Poly], clock: Clock) -> None:
-        for f in zeros:
-            if self.space.level(f) == Level.CONSTANT and self.space.never_vanishes(f):
-                continue
-            self.solver.clock = clock.share(_STEP)
-            try:
-                self._enqueue(self.solver.cut(cell, f))
-            except Unsettled:
-                self.unresolved.append([*cell.equations, f])
-
-    def ranks_on(self, cell: Cell, clock: Clock) -> Ranks:
+    def ranks_on(self, cell: Cell) -> Ranks:
         """The ranks at the general point of any cell."""
         key = (self._twin(cell) or cell).key
         if key not in self._ranks:
-            self._ranks[key] = general_ranks(self.dynamics, cell, clock)[0]
+            self._ranks[key] = general_ranks(self.dynamics, cell)[0]
         return self._ranks[key]

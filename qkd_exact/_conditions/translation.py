@@ -22,10 +22,10 @@ from .._scalars.symbols import (
     symbol,
     terms_of,
 )
+from . import budget
+from .budget import Unsettled
 from .polynomials import (
-    Clock,
     Poly,
-    Unsettled,
     bounded,
     content,
     distinct,
@@ -130,8 +130,8 @@ def _is_positive_atom(atom: Atom) -> bool:
 
 
 class _Translator:
-    def __init__(self, entries: Iterable[Scalar], clock: Clock) -> None:
-        self.ring, self.clock = ring(_VARIABLES), clock
+    def __init__(self, entries: Iterable[Scalar]) -> None:
+        self.ring = ring(_VARIABLES)
         self.variables: list[Variable] = []
         self.relations: dict[int, Poly] = {}
         self.denominators: list[Poly] = []
@@ -159,7 +159,7 @@ class _Translator:
     def ratio(self, value: Scalar) -> _Ratio:
         if isinstance(value, fmpq):
             return self._whole(value)
-        self.clock.check()
+        budget.check()
         if (text := str(value)) not in self._known:
             self._known[text] = self._translated(value)
         return self._known[text]
@@ -322,10 +322,8 @@ class _Translator:
 _HALF_ANGLES: tuple[tuple[Kind, str], ...] = (("cosine", "cos"), ("sine", "sin"))
 
 
-def translate(
-    H: Array, C: Array, symbols: Mapping[str, str], clock: Clock
-) -> tuple[Space, Dynamics]:
-    translator = _Translator({str(x): x for x in (*H.flat, *C.flat)}.values(), clock)
+def translate(H: Array, C: Array, symbols: Mapping[str, str]) -> tuple[Space, Dynamics]:
+    translator = _Translator({str(x): x for x in (*H.flat, *C.flat)}.values())
     for name, domain in symbols.items():
         translator.ratio(symbol(name, domain))
     blocks = [

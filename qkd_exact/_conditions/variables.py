@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .._notation.vocabulary import OperatorNames
 from .cells import Cell
-from .polynomials import Clock, Poly, ball_at, content, remainders, times
+from .polynomials import Poly, ball_at, content, remainders, times
 from .ranks import Echelon, observable_rows, pairings, turned
 from .records import Variable
 from .sampling import Point
@@ -18,15 +18,13 @@ class Formulas:
     input reaches, so the QND variables are V ∩ JN and the dark ones its complement in JN.
     """
 
-    def __init__(
-        self, space: Space, cell: Cell, names: Sequence[OperatorNames], clock: Clock
-    ) -> None:
-        self.space, self.cell, self.names, self.clock = space, cell, names, clock
+    def __init__(self, space: Space, cell: Cell, names: Sequence[OperatorNames]) -> None:
+        self.space, self.cell, self.names = space, cell, names
         self.modes = len(names)
 
     def find(self, dynamics: Dynamics, point: Point | None) -> list[Variable]:
         """`point` tells a mode's annihilation operator from its creation operator."""
-        observable, _ = observable_rows(dynamics, self.cell, self.clock)
+        observable, _ = observable_rows(dynamics, self.cell)
         hidden = self._kernel(observable.rows)
         reached = [turned(row, self.modes) for row in observable.rows]
         qnd = self._basis(self._kernel([*reached, *hidden]))
@@ -45,7 +43,7 @@ class Formulas:
         return _numbered(found)
 
     def _kernel(self, rows: Sequence[Row]) -> list[Row]:
-        echelon = Echelon(self.cell, self.clock)
+        echelon = Echelon(self.cell)
         for row in rows:
             echelon.add(row)
         return echelon.kernel(2 * self.modes, self.space.ring.constant(1))
@@ -53,7 +51,7 @@ class Formulas:
     def _basis(self, rows: Sequence[Row]) -> dict[int, Row]:
         """The reduced basis, by pivot, in the order q1, p1, q2, p2, …"""
         order = [j for mode in range(self.modes) for j in (mode, mode + self.modes)]
-        echelon = Echelon(self.cell, self.clock, order)
+        echelon = Echelon(self.cell, order)
         for row in rows:
             echelon.add(row)
         echelon.reduce_fully()

@@ -10,9 +10,11 @@ from .._base.errors import InputError
 from .._base.precision import working_bits
 from .._scalars.reals import Formula, Real, ball, is_negative, reciprocal
 from .._scalars.symbols import Symbolic, enclosure, substituted
+from . import budget
+from .budget import Unsettled
 from .cells import Cell
 from .closed_forms import angle_of, exact_at, logarithm, root_near, simplified, spelled
-from .polynomials import Clock, Poly, Unsettled, ball_at, coefficients
+from .polynomials import Poly, ball_at, coefficients
 from .ranks import Ranks
 from .sampling import Point, Seed, bits_for_cell, points_over, seeds, seeds_by_region
 from .space import Space
@@ -39,8 +41,8 @@ class Witness(NamedTuple):
 Judge = Callable[[Witness], Ranks | None]
 
 
-def find_witness(stratum: Stratum, space: Space, judge: Judge, clock: Clock) -> Witness:
-    candidates = _candidates(stratum, space, clock)
+def find_witness(stratum: Stratum, space: Space, judge: Judge) -> Witness:
+    candidates = _candidates(stratum, space)
     waiting: list[Witness] = []
     for _ in range(_ATTEMPTS):
         with working_bits(bits_for_cell(stratum.cell)):
@@ -51,25 +53,27 @@ def find_witness(stratum: Stratum, space: Space, judge: Judge, clock: Clock) -> 
         if not waiting:
             break
         waiting.sort(key=lambda witness: witness.awkwardness)
-        clock.check()
+        budget.check()
         if judge(best := waiting.pop(0)) == stratum.ranks:
             return best
     raise Unsettled
 
 
-def _candidates(stratum: Stratum, space: Space, clock: Clock) -> Iterator[Witness]:
+def _candidates(stratum: Stratum, space: Space) -> Iterator[Witness]:
     tried = set()
     for seed in itertools.islice(seeds(stratum.cell, space), _SEEDS):
         if (key := str([seed[x] for x in sorted(space.used) if x in seed])) not in tried:
             tried.add(key)
-            clock.check()
+            budget.check()
             yield from _over(seed, stratum, space)
     try:
-        for seed in seeds_by_region(stratum.cell, space, clock.share(0.25), tuple(stratum.zeros)):
-            yield from _over(seed, stratum, space)
+        with budget.share(0.25):
+            regions = seeds_by_region(stratum.cell, space, tuple(stratum.zeros))
+            more = list(itertools.islice(regions, _PATIENCE))
     except Unsettled:
-        if stratum.seed is not None:
-            yield from _over(stratum.seed, stratum, space)
+        more = [] if stratum.seed is None else [stratum.seed]
+    for seed in more:
+        yield from _over(seed, stratum, space)
 
 
 def _over(seed: Seed, stratum: Stratum, space: Space) -> Iterator[Witness]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import reduce
+from functools import cache, reduce
 from typing import NamedTuple
 
 from flint import fmpq
@@ -10,6 +10,7 @@ from flint import fmpq
 from .._scalars.complexes import IMAGINARY_UNIT, UNIT, Complex
 from .._scalars.reals import HALF, ZERO
 from .._scalars.symbols import Scalar, grouped
+from . import budget
 from .polynomials import Poly, variables_of
 from .space import Level, Space, Variable
 
@@ -95,6 +96,7 @@ def _expanded(re: Poly, im: Poly, space: Space) -> _Sum:
     total: _Sum = {}
     for part, unit in ((re, UNIT), (im, IMAGINARY_UNIT)):
         for exponents, coefficient in part.terms():
+            budget.check()
             powers = [(x, int(k), space.variables[x].kind) for x, k in enumerate(exponents) if k]
             plain = tuple((x, k) for x, k, kind in powers if kind in ("symbol", "root", "opaque"))
             growth = tuple((x, 2 * k) for x, k, kind in powers if kind == "growth")
@@ -111,6 +113,7 @@ def _expanded(re: Poly, im: Poly, space: Space) -> _Sum:
     return {key: value for key, value in total.items() if value}
 
 
+@cache
 def _fourier(cosines: int, sines: int) -> list[tuple[int, Complex]]:
     """cosᵐx·sinⁿx as Σ c·exp(ikx)."""
     count = cosines + sines
