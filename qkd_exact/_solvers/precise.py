@@ -1,5 +1,7 @@
 """The multiple-precision path."""
 
+from dataclasses import replace
+
 from flint import fmpq
 
 from .._base import limits
@@ -10,6 +12,7 @@ from .._model.tolerance import Tolerance, read_fraction
 from .literal import LiteralSolver
 from .neighbour import traced_nearby
 from .orthogonality import check_orthogonal
+from .readings import printed_notes
 from .route import Progress, Thresholds, require_pass
 from .solution import METHODS, Solution
 
@@ -74,6 +77,8 @@ def solve(
             result = solver.solve_fixed(digits, working_digits, thresholds)
         else:
             result = solver.solve(digits or limits.DEFAULT_DIGITS)
+        if tolerance is None:
+            result = replace(result, notes=result.notes + printed_notes(system, result.dimensions))
     return check_orthogonal(result) if require_orthogonal else result
 
 

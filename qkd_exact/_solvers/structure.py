@@ -11,6 +11,7 @@ from .._model.system import System, checked_system
 from .._numerics.memory import require_memory
 from .._scalars.rounding import FLOAT64_BITS, default_tolerance
 from .precise import allowed_change, solve
+from .readings import printed_notes, rounding_notes
 from .route import Progress
 
 STRUCTURE_FORMAT = "qkd-exact/structure/1"
@@ -53,6 +54,8 @@ def find_structure(system: System, tolerance: object, progress: Progress | None)
         progress("exact ranks")
         proof = establish_structure(system)
         notes = system.notes + proof.notes
+        if tolerance is None:
+            notes += printed_notes(system, proof.dimensions)
         return Structure(proof.dimensions, proof.orthogonal, proof.status, notes)
     if allowed.value >= default_tolerance(FLOAT64_BITS, system.modes):
         from .fast import solve_float64
@@ -60,8 +63,13 @@ def find_structure(system: System, tolerance: object, progress: Progress | None)
         progress("nearest structure")
         try:
             found = solve_float64(system, tolerance=tolerance)
-            return Structure(found.dimensions, found.orthogonal, found.status, system.notes)
         except UndecidedError:
             pass  # More digits may settle it, and otherwise their message names the remedy.
+        else:
+            # The result's own notes may also speak of its T.
+            notes = system.notes
+            if found.notes != notes:
+                notes += rounding_notes(system, found.dimensions, allowed)
+            return Structure(found.dimensions, found.orthogonal, found.status, notes)
     found = solve(system, 1, tolerance=tolerance, progress=progress)
     return Structure(found.dimensions, found.orthogonal, found.status, found.notes)

@@ -57,3 +57,13 @@ def test_bad_input(paper):
         qk.structure("paper.toml")
     with pytest.raises(qk.InputError, match="tolerance"):
         qk.structure(paper, tolerance=2)
+
+
+def test_printed_digits_get_the_note_that_decompose_gives():
+    H, C, _ = numpy_dark_mode()
+    printed = ([[f"{x:.7e}" for x in row] for row in M] for M in ((H + H.T) / 2, C))
+    system = qk.System.from_matrices(*printed)
+    found = qk.structure(system)
+    assert found.dimensions == (3, 0, 0) and "co=2, df=1, qnd=0" in found.notes[-1]
+    assert found.notes == qk.decompose(system, 5).notes
+    assert not qk.structure(system, tolerance=0).notes
