@@ -28,6 +28,7 @@ from .route import Goal, Progress, Thresholds
 from .solution import Solution
 from .trace import Trace
 
+_ATTEMPTS = 6
 _NOTE = "The steps ran on a nearby system that has this structure exactly."
 
 
@@ -39,7 +40,9 @@ def traced_nearby(
     spread, wanted = frame_of(result.system).spread, result.stored.bits
     goal = Goal(result.system, result.dimensions, result.orthogonal, horizon, progress)
     bits = round(StepsRoute(goal).loss) + 2 * (wanted + spread)
-    while digits_for(bits) <= limits.DIGITS:
+    for _ in range(_ATTEMPTS):
+        if digits_for(bits) > limits.DIGITS:
+            break
         # The neighbour has the structure to twice the steps' digits, so none of them can tell.
         route = StepsRoute(goal._replace(system=_neighbour(nearby(2 * digits_for(bits)))))
         if (T := _attempt(route, bits)) is not None and route.trace:
@@ -50,7 +53,8 @@ def traced_nearby(
                 return replace(result, trace=trace, notes=(*result.notes, _NOTE))
         bits *= 2
     raise UndecidedError(
-        f"the steps need more than their limit of {limits.DIGITS} digits; use another method"
+        f"the steps did not give the nearby system's T below {digits_for(bits)} working digits; "
+        "use the default method"
     )
 
 

@@ -104,7 +104,7 @@ def test_steps_that_miss_the_nearby_t_are_refused(monkeypatch):
     wrong = neighbour._neighbour(qk.decompose(other, 400))
     monkeypatch.setattr(neighbour, "_neighbour", lambda result: wrong)
     monkeypatch.setattr(neighbour.limits, "DIGITS", 150)
-    with pytest.raises(qk.UndecidedError, match="use another method"):
+    with pytest.raises(qk.UndecidedError, match="did not give the nearby system's T"):
         qk.decompose(qk.System.from_matrices(*numpy_dark_mode()[:2]), 10, method="steps")
 
 
