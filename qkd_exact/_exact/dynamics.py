@@ -40,7 +40,7 @@ def dynamics_of(H: Array, C: Array) -> Dynamics:
     plain = set(map(type, H.flat)) == {fmpq} and (H[:n, :n] != H[n:, n:]).any()
     (energy, coupling), expansion, bits = expanded(H[:0] if plain else H, C)
     if plain:
-        bits = max(bits, *map(fmpq.height_bits, H.flat))
+        bits += max(map(fmpq.height_bits, H.flat))
     rows: list[Sparse] = [{} for _ in C]
     for (i, j), x in coupling.items():
         rows[i][0, j] = x
