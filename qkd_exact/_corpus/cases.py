@@ -92,8 +92,8 @@ def draw(family: str, seed: int) -> Drawn | Rounded:
     return Drawn(drawn, proof.dimensions, proof.orthogonal)
 
 
-def make_case(family: str, seed: int) -> Case:
-    drawn, name, catches = draw(family, seed), f"{family}-{seed}", FAMILIES[family].catches
+def make_case(family: str, seed: int, drawn: Drawn | Rounded) -> Case:
+    name, catches = f"{family}-{seed}", FAMILIES[family].catches
     document, dimensions, orthogonal = drawn[:3]
     if isinstance(drawn, Rounded):
         return Case(

@@ -94,12 +94,14 @@ def _written(case: Case) -> str:
 
 def family_text(family: str) -> str:
     """A family's file, from the first seeds that give different systems. One case per line."""
-    seeds: dict[str, int] = {}
+    found: dict[str, Case] = {}
     seed = 0
-    while len(seeds) < _CASES_PER_FAMILY:
-        seeds.setdefault(json.dumps(draw(family, seed)[0]), seed)
+    while len(found) < _CASES_PER_FAMILY:
+        drawn = draw(family, seed)
+        if (key := json.dumps(drawn.document)) not in found:
+            found[key] = make_case(family, seed, drawn)
         seed += 1
-    lines = ",\n".join(_written(make_case(family, seed)) for seed in seeds.values())
+    lines = ",\n".join(map(_written, found.values()))
     return f'{{"format":"{CORPUS_FORMAT}","family":"{family}","cases":[\n{lines}\n]}}\n'
 
 
