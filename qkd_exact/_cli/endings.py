@@ -10,7 +10,7 @@ from .._base.text import printable
 from .progress import silence, tell
 
 BAD_INPUT, UNDECIDED, SIGNALLED, CLOSED_PIPE = 2, 3, 128, 141
-MEMORY_REMEDY = "ask for fewer digits, or use --float64"
+MEMORY_REMEDY = "ask for fewer digits, use --float64, or give it more memory"
 _STOP_SIGNALS = [x for x in signal.Signals if x.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
 

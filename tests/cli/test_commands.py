@@ -70,6 +70,7 @@ def test_matrix_files_serve_every_command(cli, write, matrices, tmp_path):
     result, names = tmp_path / "result.json", write({"modes": ["left", "right"]})
     assert "co=1, df=1, qnd=0" in cli("structure", *matrices).out
     assert "q_left - q_right" in cli("decompose", names, *matrices, "--output", result).out
+    assert cli("conditions", *matrices, "--json").out.count('"df": 1') == 1
     assert cli("verify", *matrices, result).status == 0
     assert cli("verify", names, result, *matrices).status == 0
 

@@ -20,7 +20,7 @@ IN_PLACE_OF_THE_SOLVER = """
 import flint, resource
 from qkd_exact._cli import decompose, main
 
-def solver(system, progress, **options):
+def solver(*arguments, progress, **options):
     progress("deep in FLINT", True)
     {}
 
@@ -169,3 +169,9 @@ def test_ctrl_c_while_the_workers_start(tmp_path):
         os.killpg(process.pid, signal.SIGINT)
         status, errors = ending(process)
     assert status == 130 and "resumes" in errors
+
+
+def test_the_supervisor_also_works_without_fork(python):
+    code = "from qkd_exact._cli import main, supervisor as s; s._START_METHOD='spawn'; main.main()"
+    done = python("-c", code, "structure", "-", input=PAPER_FILE.read_text())
+    assert done.returncode == 0 and done.stdout.startswith("co=1, df=1, qnd=1")
