@@ -84,7 +84,7 @@ def test_each_kind_of_disagreement(monkeypatch):
         return comparison.compare_paths(named(name), **truth)
 
     assert outcome("paper-example") == ("agree", "")
-    assert outcome("split-1e-40")[0] == "differs"
+    assert outcome("bogoliubov-nearly-balanced")[0] == "differs"
     assert "reference finds" in outcome("paper-example", orthogonal=False)[1]
     assert "stored" in outcome("closed", T=[["0", "1"], ["-1", "0"]])[1]
     monkeypatch.setattr(
