@@ -57,7 +57,7 @@ class Conditions:
 
     def _case_at(self, given: Mapping[str, object]) -> Case | None:
         """None where the cases do not settle it."""
-        scope = Scope({find_name(name, self.system.symbols): x for name, x in given.items()})
+        scope = Scope({find_name(str(name), self.system.symbols): x for name, x in given.items()})
 
         def vanishes(expression: str) -> bool:
             return not scope.number(expression)
