@@ -51,7 +51,8 @@ def drafts_of(found: Stratification, generic: Ranks, judge: Judge) -> list[Draft
             if any(all(map(stratum.cell.annuls, draft.equations)) for draft in rivals):
                 continue
             with budget.share(0.5):
-                witness = find_witness(stratum, found.space, judge)
+                alike = [s.cell for s in found.strata if s.ranks == stratum.ranks]
+                witness = find_witness(stratum, found.space, judge, alike)
             with budget.share(0.1):
                 equations, nonzero = describe(stratum, found)
             texts(equations + nonzero, found.space)

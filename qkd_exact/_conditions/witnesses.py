@@ -1,7 +1,7 @@
 """A point of each stratum, in the user's symbols, at which the exact solver agrees."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from flint import arb
@@ -29,26 +29,38 @@ class Witness(NamedTuple):
     values: dict[str, str]
     exact: bool
     point: Point
+    shared: bool = False
 
     @property
-    def awkwardness(self) -> tuple[bool, bool, int]:
+    def awkwardness(self) -> tuple[bool, bool, bool, int]:
         texts = self.values.values()
         inverse = any(name in text for text in texts for name in ("atan(", "log("))
-        return not self.exact, inverse, max(_SHORT, *map(len, texts), 0)
+        return not self.exact, self.shared, inverse, max(_SHORT, *map(len, texts), 0)
 
 
 # The ranks that the exact solver finds at a witness, or None if it finds none.
 Judge = Callable[[Witness], Ranks | None]
 
 
-def find_witness(stratum: Stratum, space: Space, judge: Judge) -> Witness:
-    candidates = _candidates(stratum, space)
+def find_witness(
+    stratum: Stratum, space: Space, judge: Judge, rivals: Sequence[Cell] = ()
+) -> Witness:
+    """If possible, it is on none of the `rivals`, so that it shows why its own case is needed."""
+
+    def is_shared(point: Point) -> bool:
+        return any(
+            all(ball_at(f, point).contains(0) for f in cell.equations)
+            and not all(map(stratum.cell.annuls, cell.equations))
+            for cell in rivals
+        )
+
+    candidates = (w._replace(shared=is_shared(w.point)) for w in _candidates(stratum, space))
     waiting: list[Witness] = []
     for _ in range(_ATTEMPTS):
         with working_bits(bits_for_cell(stratum.cell)):
             for candidate in itertools.islice(candidates, _PATIENCE):
                 waiting.append(candidate)
-                if candidate.awkwardness == (False, False, _SHORT):
+                if candidate.awkwardness == (False, False, False, _SHORT):
                     break
         if not waiting:
             break
