@@ -1,5 +1,6 @@
 """The names that stand for numbers: parameters, symbols, and i, pi and hbar."""
 
+import copy
 import re
 from collections.abc import Mapping
 
@@ -48,6 +49,12 @@ class Constants:
         """For a SymPy symbol that nobody declared. Its domain may be "complex"."""
         self.add_symbol(name, "real" if domain == "complex" else domain)
         self.assumed_real += [name] * (domain == "complex")
+
+    def spelt_exactly(self) -> "Constants":
+        """The same numbers, under no other spellings."""
+        exact = copy.copy(self)
+        exact._by_key = {}
+        return exact
 
     def defined(self, name: str) -> str | None:
         """The parameter or symbol that `name` spells."""

@@ -39,6 +39,8 @@ class Subscripts:
     indices: set[str] = field(default_factory=set)
     indexed: set[str] = field(default_factory=set)
     numbered: set[str] = field(default_factory=set)
+    # In the first release's text, a subscript is only a part of its name.
+    literal: bool = False
 
     def observe(self, name: Name) -> None:
         stem, subscript = stem_and_subscript(name.text)
@@ -53,7 +55,7 @@ class Subscripts:
     def resolved(self, name: Name, bound: Bound) -> str:
         """The plain name, with every index at its value."""
         stem, subscript = stem_and_subscript(name.text)
-        if not subscript:
+        if self.literal or not subscript:
             return name.text
         literal = plain_name(name.text)
         runs = any(word in bound or set(word) <= bound.keys() for word in _words(subscript))

@@ -79,6 +79,8 @@ class Reading:
             and is_released(source.given, row, self.constants, self.table)
             for source, row in zip(sources, tokens, strict=True)
         )
+        if self.released:
+            self.constants = self.constants.spelt_exactly()
         table = self.table if self._has_modes else _NO_MODES
         words = Words(self.constants, table)
         for step in (words.learn, words.add):
@@ -100,6 +102,7 @@ class Reading:
         if words.notes:
             self.notes.append(f"Read {listing(list(words.notes))}.")
         self.evaluator = Evaluator(self.constants, self.table, self._operator_of)
+        self.evaluator.subscripts.literal = self.released
 
     @staticmethod
     def _tokens(source: Source, context: Context, plus_is_sign: bool) -> tuple[list[Token], bool]:
