@@ -2,12 +2,19 @@
 
 from collections.abc import Sequence
 
-from .._scalars.complexes import Complex
+from .._scalars.complexes import UNIT, Complex
+from .._scalars.reals import Real, root
 from .modes import OperatorNames
 from .operators import Monomial, Operator
 
 
-def operator_text(operator: Operator, names: Sequence[OperatorNames]) -> str:
+def operator_text(
+    operator: Operator, names: Sequence[OperatorNames], hbar: "Real | None" = None
+) -> str:
+    """With `hbar`, the operator is H/ħ in quadratures divided by √ħ, and the text is H."""
+    if hbar is not None:
+        scales = [Complex(hbar), Complex(root(hbar)), UNIT]
+        operator = {monomial: x * scales[len(monomial)] for monomial, x in operator.items()}
     terms = [
         "*".join(filter(None, (_coefficient(value, bool(monomial)), _product(monomial, names))))
         for monomial, value in sorted(operator.items(), key=lambda item: (-len(item[0]), item[0]))
