@@ -143,7 +143,7 @@ def test_the_leeway_of_rounded_data():
 def test_a_carrier_excuses_a_tilt_only_in_data_that_it_has_blurred():
     sparse = DARK.with_carrier(Fraction(10**10, 3))
     assert failing(sparse, tilted(sparse, 1e-8, [1, 5, 2, 4]), sparse.system(True))
-    blurred = sparse.in_basis(dense(3, 0, 0, passive=True).T)
+    blurred = sparse.in_basis(dense(3, 0, 0, passive=True, seed=1).T)
     system, T = blurred.system(True), blurred.T.astype(float)
     verdict = qk.verify(system, (2, 1, 0), T)
     assert verdict and "only to an angle of" in str(verdict)

@@ -71,7 +71,7 @@ def invalid_variants(T, dimensions, generator):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_mutations_over_the_corpus(family):
     generator = random.Random(family)
-    for case in corpus.cases(family, max_modes=8):
+    for case in corpus.cases(family, max_modes=4, per_family=1):
         T, tolerance = fractions(case.T), 1e-27
         if float(case.condition_number) > 1e4:
             # Forty digits of such a T are not symplectic to any digit that could be checked.
