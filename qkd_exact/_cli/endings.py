@@ -6,12 +6,12 @@ import sys
 from collections.abc import Callable
 from typing import TextIO
 
+from .._base.processes import STOP_SIGNALS
 from .._base.text import printable
 from .progress import silence, tell
 
 BAD_INPUT, UNDECIDED, SIGNALLED, CLOSED_PIPE = 2, 3, 128, 141
 MEMORY_REMEDY = "ask for fewer digits, use --float64, or give it more memory"
-_STOP_SIGNALS = [x for x in signal.Signals if x.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
 
 class Stopped(KeyboardInterrupt):
@@ -30,7 +30,7 @@ def on_stop_signals(action: Callable[[int], None]) -> None:
         if len(seen) == 1:
             action(number)
 
-    for number in _STOP_SIGNALS:
+    for number in STOP_SIGNALS:
         # Whoever started us with a signal ignored, as nohup does, wants it so.
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, handle)

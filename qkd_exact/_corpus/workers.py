@@ -12,13 +12,13 @@ from concurrent.futures import (
     ProcessPoolExecutor,
     wait,
 )
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from itertools import islice
 from multiprocessing.context import SpawnContext, SpawnProcess
 from typing import TypeVar
 
 from .._base.errors import InputError, UndecidedError, quote
-from .._base.processes import follow_parent
+from .._base.processes import follow_parent, stops_deferred
 
 _IN_FLIGHT = 256
 # Windows waits for 63 handles at most, and the pool needs two for itself.
@@ -107,8 +107,9 @@ def completed(
     running: set[Future[_Done]] = set()
     try:
         while True:
-            with _worker_failures():
-                for batch in islice(batches, _IN_FLIGHT - len(running)):
+            for batch in islice(batches, _IN_FLIGHT - len(running)):
+                # A pool that is interrupted while it starts its thread cannot be shut down.
+                with _worker_failures(), nullcontext() if borrowed else stops_deferred():
                     running.add(executor.submit(work, batch))
             if not running:
                 return

@@ -23,6 +23,24 @@ def test_windows_gets_no_more_processes_than_it_can_wait_for(monkeypatch):
     assert len(corpus.crosscheck(1, jobs=200).outcomes) == 1 and asked == [61]
 
 
+def test_ctrl_c_waits_until_the_pool_has_taken_a_batch():
+    taken = []
+
+    class Interrupted(Executor):
+        def submit(self, work, batch):
+            signal.raise_signal(signal.SIGINT)
+            taken.append(batch)
+            return Future()
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            next(workers.completed(Interrupted(), print, iter("ab"), borrowed=False))
+        assert taken == ["a"] and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
 def test_a_borrowed_executor_is_left_idle():
     def stop(done, total):
         raise KeyboardInterrupt
