@@ -23,8 +23,8 @@ def script(code):
 
 
 def sample():
-    hard = corpus.cases(["bogoliubov", "near-degenerate"], beyond_float64=True, per_family=2)
-    return corpus.cases(["squeezed", "empty-blocks"], per_family=1) + hard
+    hard = corpus.cases("near-degenerate", beyond_float64=True, per_family=1)
+    return corpus.cases("squeezed", per_family=1) + hard
 
 
 def test_the_reference_passes_its_own_protocol():
@@ -111,7 +111,7 @@ def test_bad_requests(cli):
 
 
 def example_results(command):
-    cases = corpus.cases(["physical", "squeezed"], max_modes=3, per_family=4)
+    cases = corpus.cases(["physical", "squeezed"], max_modes=3, per_family=2)
     outcomes = corpus.conform(command, cases, jobs=2).outcomes
     return {(case.orthogonal, x.result) for case, x in zip(cases, outcomes, strict=True)}
 

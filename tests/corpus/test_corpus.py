@@ -33,7 +33,7 @@ def test_size_and_selection():
 @pytest.mark.parametrize("family", FAMILIES)
 def test_each_file_is_valid_and_regenerates_byte_for_byte(family, monkeypatch):
     """The first cases. CI regenerates them all."""
-    monkeypatch.setattr(corpus_files, "_CASES_PER_FAMILY", 4)
+    monkeypatch.setattr(corpus_files, "_CASES_PER_FAMILY", 3)
     text = corpus_files.family_text(family)
     jsonschema.validate(json.loads(text), SCHEMA)
     content = (FOLDER / f"{family}.json").read_bytes()
