@@ -44,6 +44,9 @@ _SAVED = re.compile(
 _HEAD, _MAT_HEADER = 128, 512
 _HDF5, NPY, _GZIP = b"\x89HDF\r\n\x1a\n", b"\x93NUMPY", b"\x1f\x8b"
 _ONE_MATRIX = "it holds a single matrix; give it with --matrix NAME=FILE, as in --matrix H=FILE"
+_PICKLE = "it holds a pickle, which is never loaded; use np.savez(file, H=H, C=C) or system.save"
+# Text that is copied from a web page or a chat keeps its Markdown fence.
+_FENCED = re.compile(r"\s*+```\w*+(\n.*\n)```\s*+", re.DOTALL)
 
 
 def read_document(path: FilePath) -> Mapping[str, object]:
@@ -91,7 +94,7 @@ def decode(content: bytes, suffix: str = "") -> Mapping[str, object]:
     if (workspace := as_workspace(content)) is not None:
         return workspace
     if content.startswith(NPY):
-        raise InputError(_ONE_MATRIX)
+        raise InputError(_PICKLE if b"'|O'" in content[:_HEAD] else _ONE_MATRIX)
     if suffix in (".npz", ".mat") and b"\0" in content[:_HEAD]:
         raise InputError(
             "not a readable .npz file: it is no ZIP archive"
@@ -99,6 +102,8 @@ def decode(content: bytes, suffix: str = "") -> Mapping[str, object]:
             else f"not a MATLAB file of version 5 to 7.3; {SAVE_AGAIN}"
         )
     text = as_text(content)
+    if fenced := _FENCED.fullmatch(text):
+        text = fenced[1]
     if not text or text.isspace():
         raise InputError("it is empty")
     if any(character in text for character in "−\u00a0\u202f"):
@@ -146,13 +151,16 @@ def as_workspace(content: bytes) -> Workspace | None:
         return read_mat5(content, budget)
     if is_octave_text(content):
         return read_octave_text(content, budget)
+    if re.match(rb"\x80[\x02-\x05]", content):
+        raise InputError(_PICKLE)
     for start, kind in (
         (b"MATLAB", "a truncated or damaged .mat file"),
         (b"Octave-1-", "in Octave's binary format"),
         (_HDF5, "an HDF5 file, but not one of MATLAB 7.3"),
     ):
         if content.startswith(start):
-            raise InputError(f"it is {kind}; {SAVE_AGAIN}")
+            in_python = ", or in Python with np.savez(file, H=H, C=C)" * (start == _HDF5)
+            raise InputError(f"it is {kind}; {SAVE_AGAIN}{in_python}")
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(SPREADSHEET)
     return None
@@ -186,12 +194,21 @@ def _without_duplicates(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def _from_json(text: str) -> object:
-    return json.loads(
-        text,
-        object_pairs_hook=_without_duplicates,
-        parse_float=bare_number,
-        parse_int=lambda digits: int(digits) if len(digits) < 600 else decimal_value(digits),
-    )
+    try:
+        return json.loads(
+            text,
+            object_pairs_hook=_without_duplicates,
+            parse_float=bare_number,
+            parse_int=lambda digits: int(digits) if len(digits) < 600 else decimal_value(digits),
+        )
+    except json.JSONDecodeError as error:
+        before, after = text[: error.pos].rstrip(), text[error.pos : error.pos + 2]
+        if after.startswith(("//", "/*", "#", "%")):
+            raise ValueError(f"line {error.lineno} has a comment, and JSON has none") from None
+        if before.endswith(",") and after.startswith(("]", "}")):
+            line = before.count("\n") + 1
+            raise ValueError(f"line {line} has a trailing comma, before {after[0]}") from None
+        raise
 
 
 def _from_toml(text: str) -> object:

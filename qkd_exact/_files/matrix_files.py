@@ -11,16 +11,23 @@ from .._base.errors import InputError
 from .._base.files import FilePath
 from .decoding import NPY, as_text, as_workspace, inflated, read_bytes
 from .npz import read_npy, saved_sparse
-from .tables import read_table
-from .workspace import Unusable, Workspace, damage_reported
+from .tables import is_reordering, read_table
+from .workspace import SAVE_AGAIN, Unusable, Workspace, damage_reported
+
+_BINARY = (
+    f"it is no text, .npy, .npz or .mat file of version 5 to 7.3; use np.save, or {SAVE_AGAIN}"
+)
+# The columns of these matrices belong to channels, and those of the others to modes.
+_ON_FIELDS = ("B", "D", "S")
 
 
 class MatrixFile(NamedTuple):
-    """`skipped` lists what was not read as entries. `ordering` is the one that a header shows."""
+    """`skipped` lists what was not read as entries. A header shows `ordering` and `modes`."""
 
     matrix: object
     skipped: tuple[str, ...] = ()
     ordering: str | None = None
+    modes: tuple[str, ...] = ()
 
 
 def read_matrix_file(path: FilePath, key: str, is_expression: Callable[[str], bool]) -> MatrixFile:
@@ -38,11 +45,15 @@ def read_matrix_file(path: FilePath, key: str, is_expression: Callable[[str], bo
         text = as_text(content)
     except InputError:
         if b"\0" in content:
-            raise InputError("it is no text, .npy, .npz or .mat file of a kind we read") from None
+            raise InputError(_BINARY) from None
         # Spreadsheets save in a local code page, which can only touch the labels.
         text = as_text(content.decode("cp1252", errors="replace").encode())
+    if "\0" in text:
+        raise InputError(_BINARY)
     rows, header, skipped = read_table(text, key, is_expression)
-    return MatrixFile(rows, tuple(skipped), _ordering(header))
+    if key in _ON_FIELDS:
+        return MatrixFile(rows, tuple(skipped))
+    return MatrixFile(rows, tuple(skipped), *_layout(header))
 
 
 def _variable(workspace: Workspace, key: str) -> object:
@@ -55,12 +66,16 @@ def _variable(workspace: Workspace, key: str) -> object:
     raise InputError(f"it has no variable {key}, and is not a single matrix")
 
 
-def _ordering(header: list[str]) -> str | None:
-    """From column names such as q1, p1, q2, p2."""
-    if len(header) < 4 or not all(re.fullmatch(r"[qxpQXP](?:_\w+|\d+)", x) for x in header):
-        return None
-    kinds, half = "".join("p" if x[0] in "pP" else "x" for x in header), len(header) // 2
+def _layout(header: list[str]) -> tuple[str | None, tuple[str, ...]]:
+    """The ordering and the modes, from column names such as q1, p1, q2, p2 or a1, a2."""
+    positions, momenta = (
+        [match[1] for x in header if (match := re.fullmatch(rf"[{letters}](?:_|(?=\d)|$)(\w*)", x))]
+        for letters in ("qxQX", "pP")
+    )
+    if not header or not len(header) == 2 * len(positions) == 2 * len(momenta):
+        return None, tuple(re.sub(r"^a(?:_|(?=\d))", "", name) for name in header)
+    kinds, half = "".join("p" if x[0] in "pP" else "x" for x in header), len(positions)
     orderings = {"xp" * half: "xpxp", "x" * half + "p" * half: "xxpp"}
-    if kinds not in orderings and kinds.count("p") == half:
+    if kinds not in orderings or is_reordering(positions, momenta):
         raise InputError("its header has neither the order q1, q2, p1, p2 nor q1, p1, q2, p2")
-    return orderings.get(kinds)
+    return orderings[kinds] if half > 1 else None, tuple(positions)

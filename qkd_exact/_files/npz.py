@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import zipfile
 from functools import partial
 
@@ -40,8 +41,8 @@ def read_npz(content: bytes, budget: Budget) -> Workspace:
 
     for member in archive.infolist():
         with damage_reported(".npz"), archive.open(member) as stream:
-            is_struct = b"'descr': [" in stream.read(32)
-        variable = Variable(partial(read, member), not is_struct)
+            is_compound = re.search(rb"'descr': (?:\[|'\|O)", stream.read(32))
+        variable = Variable(partial(read, member), not is_compound)
         workspace.add(member.filename.removesuffix(".npy"), variable)
     return workspace
 
@@ -60,7 +61,9 @@ def read_npy(content: bytes) -> Array | Unusable:
 
 
 def _fields(array: Array | Unusable) -> object:
-    """A record array of one element is a struct."""
+    """A record array of one element is a struct, and bytes are text."""
+    if isinstance(array, np.ndarray) and array.dtype.kind == "S":
+        return np.asarray(np.char.decode(array, "utf-8"))
     if isinstance(array, Unusable) or not array.dtype.names or array.size != 1:
         return array
     struct = Workspace(".npz")

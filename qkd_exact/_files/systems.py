@@ -58,18 +58,35 @@ def load_with_matrices(
         raise InputError("only one file can come from standard input")
     keys, notes = ({}, []) if path is None else _other_keys(path)
     scope = Scope(keys.get("parameters"), hbar=keys.get("hbar"), symbols=keys.get("symbols"))
+    is_number = partial(_is_number, scope)
+    declared = keys.get("modes")
+    orders = [list(map(str, declared))] if isinstance(declared, list) else []
     for key, source in matrices.items():
         with located(_place(source)):
-            matrix, skipped, ordering = read_matrix_file(source, key, partial(_is_number, scope))
-            has_quadratures = key in ("H", "A", "C", "Lambda")
-            if ordering and has_quadratures and keys.setdefault("ordering", ordering) != ordering:
+            matrix, skipped, ordering, modes = read_matrix_file(source, key, is_number)
+            if ordering and keys.setdefault("ordering", ordering) != ordering:
                 raise InputError(f"its header is in {ordering} order, and the system is not")
+            _check_order(list(modes), orders)
+        orders.append(list(modes))
         keys[key] = matrix
         notes += [f"The file of {key} was read with {' and '.join(skipped)}."] * bool(skipped)
     try:
         return with_notes(system_from_document(keys, parameters, free, precision), notes)
     except InputError as error:
         raise InputError(". ".join([str(error), *(note[:-1] for note in notes)])) from None
+
+
+def _check_order(modes: list[str], others: list[list[str]]) -> None:
+    """Columns are read by their places, so a header that tells of other places is refused."""
+    from .tables import is_reordering
+
+    numbered = [] if modes in others else [[str(k + 1) for k in range(len(modes))]]
+    for other in (*others, *numbered):
+        if is_reordering(modes, other):
+            raise InputError(
+                f"its header has the modes in the order {quote(', '.join(modes))}, and the system "
+                f"has {quote(', '.join(other))}; give every matrix in the order of the key modes"
+            )
 
 
 def _other_keys(path: FilePath) -> tuple[dict[str, object], list[str]]:

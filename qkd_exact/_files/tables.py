@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import mpmath
@@ -23,12 +23,17 @@ _DECIMAL_COMMA = re.compile(r"[0-9],[0-9]")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:([,. '’])[0-9]{3})(?:\1[0-9]{3})*+([.,][0-9]++)?")
 _NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity|na|n/a|#.*)", re.IGNORECASE)
 _TYPOGRAPHY = str.maketrans(dict.fromkeys("−–", "-") | dict.fromkeys("\u00a0\u202f\u2009", " "))
+# How MATLAB and Octave display a matrix. Skipped as titles, these lines would change it.
+_DISPLAY = re.compile(
+    r"(?m)^[ \t]*+([0-9.]++e[+-][0-9]++ \*|Common scale factor is \S++"
+    r"|Columns 1 (?:through|and) \S++)"
+)
 _LONGEST_SIDE = 2 * max(limits.MODES, limits.CHANNELS)
 _SQUARE = ("H", "A", "D", "S", "Omega_minus", "Omega_plus")
 
 
 class Table(NamedTuple):
-    """`header` is the row of column names, if there was one."""
+    """`header` names the columns, if the file does."""
 
     rows: list[list[object]]
     header: list[str]
@@ -44,6 +49,11 @@ def read_table(text: str, key: str, is_expression: Callable[[str], bool]) -> Tab
     """The matrix `key`. `is_expression` tells an entry such as sqrt(2) from a label."""
     if text.startswith("%%MatrixMarket"):
         raise InputError("it is a Matrix Market file; save it with scipy.sparse.save_npz")
+    if display := _DISPLAY.search(text):
+        raise InputError(
+            f"it is a matrix as MATLAB or Octave displays it, with {quote(display[1])}; "
+            f"save every digit with save('-ascii', '-double', 'matrix.txt', '{key}')"
+        )
     lines, delimiter = _split(text.translate(_TYPOGRAPHY))
     lines = _with_points(lines, delimiter)
 
@@ -55,6 +65,7 @@ def read_table(text: str, key: str, is_expression: Callable[[str], bool]) -> Tab
         raise InputError("it holds no numbers")
     is_index = header[:1] == [""] and [x.cells[0] for x in lines] in _counts(len(lines))
     has_labels = is_index or not any(_may_be_data(line.cells[0], is_entry) for line in lines)
+    labels = [line.cells[0] for line in lines] if has_labels and key in _SQUARE else []
     if has_labels:
         lines = [_Line(number, cells[1:]) for number, cells in lines]
         notes += ["its first column as labels"] * any(line.cells for line in lines)
@@ -82,7 +93,15 @@ def read_table(text: str, key: str, is_expression: Callable[[str], bool]) -> Tab
                     )
                 known[cell] = _value(cell)
     rows = [[known[cell] for cell in line.cells] for line in lines]
-    return Table(rows, header[-width:] or _commented_header(text, lines[0].number, width), notes)
+    header = header[-width:] if len(header) >= width else []
+    header = header or _commented_header(text, lines[0].number, width) or labels
+    if is_reordering(labels, header):
+        raise InputError("the labels of its rows are in another order than those of its columns")
+    return Table(rows, header, notes)
+
+
+def is_reordering(first: Sequence[str], second: Sequence[str]) -> bool:
+    return list(first) != list(second) and sorted(first) == sorted(second)
 
 
 def _commented_header(text: str, first_row: int, width: int) -> list[str]:

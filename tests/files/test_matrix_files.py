@@ -87,11 +87,18 @@ def test_long_numbers_are_rounded_at_their_length(load):
         ("1,(0.5)\n(0.5),1", "spreadsheet's '.0.5.' is negative"),
         ("a,b,c\n1,0,\n0,1,", "names 3 columns, but only 2"),
         ("p1,p2,q1,q2\n" + "1,0,0,0\n" * 4, "neither the order"),
+        ("p,q\n1,0\n0,2", "neither the order"),
+        ("q1,q2,p2,p1\n" + "1,0,0,0\n" * 4, "neither the order"),
+        ("q2,q1,p2,p1\n" + "1,0,0,0\n" * 4, "in the order '2, 1'"),
+        (",q,p\np,0,1\nq,1,0", "rows are in another order"),
+        ("H =\n\n   1.0e+03 *\n\n  1.5 0\n  0 1.5", r"displays it, with '1.0e\+03 \*'"),
+        (" Common scale factor is 1000\n" + "1 0 0 0 0 0 0 0\n" * 8, "displays it"),
+        (np.eye(2).tobytes(), "no text.*np.save"),
         ("# nothing\n", "no numbers"),
         ("0\n" * 5000, "limit"),
         ("0," * 5000, "limit"),
     ],
-    ids=range(15),
+    ids=range(22),
 )
 def test_what_is_unclear_is_refused(load, text, message):
     with pytest.raises(qk.InputError, match=f"H.csv: .*{message}"):
@@ -118,6 +125,38 @@ def test_a_header_shows_the_ordering(load):
     assert np.diag(load(**commented).to_numpy().H).tolist() == [1, 3, 2, 4]
     with pytest.raises(qk.InputError, match="header is in xpxp order"):
         load({"ordering": "xxpp"}, **matrices)
+
+
+def test_the_labels_of_rows_show_the_ordering(load):
+    H = "q1,1,0,0,0\np1,0,2,0,0\nq2,0,0,3,0\np2,0,0,0,4"
+    assert np.diag(load(H=H, Lambda="1,0,0,0").to_numpy().H).tolist() == [1, 3, 2, 4]
+
+
+def test_headers_agree_on_the_order_of_the_modes(load):
+    with pytest.raises(qk.InputError, match=r"C_minus\.csv: .*'m, c', and the system has 'c, m'"):
+        load(Omega_minus="c,m\n1,0\n0,2", C_minus="m,c\n1,0")
+    with pytest.raises(qk.InputError, match="'m, c', and the system has 'c, m'"):
+        load({"modes": ["c", "m"]}, C_minus="a_m,a_c\n1,0")
+    assert load({"modes": ["m", "c"]}, C_minus="a_m,a_c\n1,0").mode_names == ("m", "c")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('{"C_minus": [1],\n}', "trailing comma"),
+        ('{\n// one mode\n"C_minus": [1]}', "line 2 has a comment"),
+    ],
+)
+def test_the_usual_slips_in_json_are_named(write, text, message):
+    with pytest.raises(qk.InputError, match=message):
+        qk.load(write(text))
+
+
+@pytest.mark.parametrize(
+    "text", ['```json\n{"C_minus": [1, 2]}\n```', "```\nC_minus = [1, 2]\n```\n"]
+)
+def test_a_markdown_fence_is_left_out(write, text):
+    assert qk.load(write(text)).modes == 2
 
 
 SAVERS = {

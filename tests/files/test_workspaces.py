@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import pickle
 import random
 import struct
 import sys
@@ -141,6 +142,17 @@ OCTAVE_SS = "# name: sys\n# type: class\n# classname: ss\n# length: 2\n" + "".jo
 )
 
 
+def from_numpy(save, *arrays, **named):
+    stream = io.BytesIO()
+    save(stream, *arrays, **named)
+    return stream.getvalue()
+
+
+def test_bytes_in_an_npz_are_text(write):
+    content = from_numpy(np.savez, hamiltonian="a†*a + b†*b".encode(), coupling=[b"a + b"])
+    assert qk.structure(qk.load(write(content))).dimensions == (1, 1, 0)
+
+
 def spreadsheet():
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
@@ -158,11 +170,14 @@ def spreadsheet():
         ((SAMPLES / "workspace_v7.mat").read_bytes()[:-9], "truncated"),
         ((SAMPLES / "struct.txt").read_bytes()[:-40], "truncated"),
         (spreadsheet(), "spreadsheet.*CSV"),
+        (pickle.dumps({"H": 1}), "pickle, which is never loaded"),
+        (from_numpy(np.save, {"H": 1}), "pickle, which is never loaded"),
+        (from_numpy(np.savez, {"H": 1}), "'arr_0' is made of pickled objects"),
         ("1,0\n0,1\n", "single matrix.*--matrix"),
         ("# name: H\n# type: diagonal matrix\n# rows: 9999\n# columns: 0\n"
          "# name: C\n# type: scalar\n1\n", "limit"),
     ],
-    ids=range(9),
+    ids=range(12),
 )  # fmt: skip
 def test_a_file_that_cannot_be_used_is_called_what_it_is(write, content, message):
     with pytest.raises(qk.InputError, match=message):
