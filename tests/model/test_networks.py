@@ -1,5 +1,7 @@
 """Networks against cascades worked out by hand, and against the algebra of transfer functions."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -140,3 +142,61 @@ def test_parts_share_the_names_of_the_whole(write):
 def test_named_modes_keep_their_names_and_numbered_ones_move_on():
     named = operators("0", "a_m", modes=["m"])
     assert qk.series(qk.load(CAVITY), named, qk.load(CAVITY)).mode_names == ("1", "m", "3")
+
+
+def test_a_greek_symbol_is_one_in_any_spelling():
+    first = operators("ω*dag(a)*a", "a", symbols=["ω"])
+    second = operators("w*dag(b)*b", "b", {"w": "2*omega"}, symbols=["omega"], loss="omega*b")
+    whole = qk.concatenate(first, second)
+    assert whole.symbols == {"ω": "real"}
+    for system in (whole, pickle.loads(pickle.dumps(whole))):
+        fixed = substituted(system, {"omega": 3})
+        assert np.diag(fixed.to_numpy().H).tolist() == [3, 6, 3, 6]
+        assert data_of(fixed).loss_floats.max() == 3
+
+
+def before_a_mirror(phase, *couplings):
+    way = operators("0", ["0", "0"], modes=0, S=[[phase, 0], [0, 1]])
+    cavity = qk.System.from_doubled_up([[3]], C_minus=[[x] for x in couplings])
+    return qk.feedback(qk.series(cavity, way), 1, 2)
+
+
+def cancellation(error, g=np.e * 1e4, phase=0.7):
+    """Noise cancellation with a phase between the parts, which the second makes up for."""
+    turn = np.exp(1j * (phase + error))
+    first, second = (
+        operators("w*dag(a1)*a1", "g*(a1 + dag(a1))", {"w": w, "g": x})
+        for w, x in ((np.pi, g), (-np.pi, g * turn))
+    )
+    return qk.series(first, operators("0", "0", modes=0, S=np.exp(1j * phase)), second)
+
+
+@pytest.mark.parametrize(
+    ("build", "dimensions", "cancels"),
+    [
+        (lambda: before_a_mirror(np.exp(1j * np.pi), 1, 1), (0, 1, 0), True),
+        (lambda: before_a_mirror(-1, np.pi, np.nextafter(np.pi, 4)), (0, 1, 0), True),
+        (lambda: before_a_mirror(-1, np.pi, np.pi + 1e-12), (1, 0, 0), False),
+        (lambda: before_a_mirror(-1, 1, "1 + 1e-40"), (1, 0, 0), False),
+        (lambda: cancellation(0), (0, 0, 2), True),
+        (lambda: cancellation(1e-9), (2, 0, 0), False),
+    ],
+)
+def test_what_cancels_to_its_rounding_is_zero(build, dimensions, cancels):
+    system = build()
+    assert qk.structure(system).dimensions == dimensions
+    assert any("cancel" in note for note in system.notes) == cancels
+
+
+def test_a_weak_channel_beside_a_strong_one_is_no_rounding():
+    source = qk.System.from_doubled_up(C_minus=[[np.pi * 1e9], [np.pi * 1e-9]])
+    whole = qk.series(source, qk.System.from_doubled_up(C_minus=[[0], [1]]))
+    assert np.abs(whole.to_numpy().H).max() == pytest.approx(np.pi * 1e-9 / 2) and not whole.notes
+
+
+def test_a_loop_keeps_the_printed_digits_of_its_system():
+    row = [0.57735027, 0.81649658]
+    printed = qk.System.from_doubled_up(
+        [[1.3333333, 0.47140452], [0.47140452, 1.6666667]], C_minus=[row, row]
+    )
+    assert "co=1, df=1, qnd=0" in qk.structure(qk.feedback(printed, 1, 2)).notes[-1]
