@@ -14,7 +14,7 @@ from .._base.public import record
 from .._model.system import data_of
 from .._solvers.solution import Solution
 from .accuracy import data_digits, public_number, with_digits
-from .algebra import Size, complexified, in_units, lengths, solved, times
+from .algebra import Size, complexified, imaginary_part, in_units, lengths, real_part, solved, times
 from .loss import by_linewidth
 from .spectrum import (
     Level,
@@ -54,18 +54,21 @@ class Mode(NamedTuple):
     blur: Size
 
 
-def _last_digit(view: View) -> Size:
-    """What the arithmetic leaves behind in a vector of length one."""
-    return arb(10) ** -view.result.stored.digits if view.fine else 2.0**-50
+def _without_dust(view: View, vector: Array) -> Array:
+    """Less what the arithmetic leaves behind in a complex vector of length one."""
+    floor = arb(10) ** -view.result.stored.digits if view.fine else 2.0**-50
+    re, im = (
+        np.where(in_units(x, floor) > 1, x, x * 0)
+        for x in (real_part(vector), imaginary_part(vector))
+    )
+    return np.asarray(complexified(re) + complexified(im) * 1j)
 
 
 def public_mode(result: Solution, view: View, mode: Mode) -> NormalMode:
     """Converted to the user's units, and to the numbers of the result's path."""
     with view.precision():
-        vector = np.where(
-            in_units(mode.ladder, _last_digit(view)) > 1, mode.ladder, mode.ladder * 0
-        )
-        shares, row = weights(vector), to_quadratures(vector)
+        vector = _without_dust(view, mode.ladder)
+        shares, row = weights(vector), _without_dust(view, to_quadratures(vector))
         units = -view.frame.units
         row = times_powers(row, units) if view.fine else row * np.exp2(units)
         lists = [x.tolist() for x in (shares, row)]

@@ -19,8 +19,9 @@ from .view import View
 
 # Below this, a float64 estimate is rounding noise.
 _FLOAT_FLOOR = 1e-13
-# Bits times modes³ that a multiple-precision estimate may cost: a few seconds.
-_FINE_BUDGET = 2 * 10**7
+# Bits times modes³ that a multiple-precision estimate may cost: a few seconds, or in a
+# default report a few hundredths.
+_FINE_BUDGET, _QUICK_BUDGET = 2 * 10**7, 10**6
 # A passive estimate combines so many neighbours in frequency, around so many starting points.
 _NEIGHBOURS, _STARTS = 24, 4
 
@@ -42,13 +43,14 @@ class Fragility(NamedTuple):
         return f"{'about' if self.resolved else 'less than'} {short_text(self.distance, 1)}"
 
 
-def estimate_fragility(view: View) -> Fragility | None:
+def estimate_fragility(view: View, quick: bool = False) -> Fragility | None:
     result, view = view.result, view.floats
     if result.dimensions.df == view.data.modes:
         return None
     found = _float_estimate(view) if in_range(view.data) else None
     bits = 4 * bits_for(result.working_digits or 0)
-    if (found and found.resolved) or not 0 < bits * view.data.modes**3 <= _FINE_BUDGET:
+    budget = _QUICK_BUDGET if quick and found else _FINE_BUDGET
+    if (found and found.resolved) or not 0 < bits * view.data.modes**3 <= budget:
         return found
     return _fine_estimate(view, bits)
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
-from flint import acb, arb
+from flint import arb
 
 from .._base import limits
 from .._base.errors import InputError, UndecidedError, located, quote
@@ -17,7 +17,7 @@ from .._solvers.solution import Solution
 from .accuracy import public_number, with_digits
 from .backaction import Evasion, Transfer, evasion, transfers
 from .dark import REPORT_DIGITS, DarkModes, NormalMode, dark_modes, public_mode
-from .decay import Decay, growth_with_loss, largest_growth
+from .decay import Decay, largest_growth
 from .fragility import Fragility, estimate_fragility
 from .loss import loss_invariant
 from .response import Response
@@ -65,6 +65,10 @@ class Readout:
         return Decay(self.view)
 
     @cached_property
+    def precise_decay(self) -> Decay:
+        return self.decay if self.result.digits is None else Decay(self.view, self.result.digits)
+
+    @cached_property
     def response(self) -> Response:
         return Response(self.view)
 
@@ -100,12 +104,16 @@ class Readout:
         return tuple(public_mode(self.result, dark.view, x) for x in dark.modes())
 
     @reading()
-    def nearly_dark_modes(self) -> tuple[NormalMode, ...]:
-        return tuple(public_mode(self.result, self.decay.used, x) for x in self.decay.nearly_dark)
+    def nearly_dark_modes(self, precise: bool = True) -> tuple[NormalMode, ...]:
+        decay = self.precise_decay if precise and self.decay.nearly_dark(0)[1] else self.decay
+        return tuple(public_mode(self.result, decay.used, x) for x in decay.nearly_dark()[0])
 
     @reading()
-    def growth_rate(self) -> Number:
-        return public_number(self.result, arb(0) if self.growth is None else self.growth)
+    def growth_rate(self, precise: bool = True) -> Number:
+        growth = self.growth
+        if precise and (growth is not None or self.decay.doubt(self.has_loss) is not None):
+            growth = self._growth(self.precise_dark, self.precise_decay, self.has_loss)
+        return public_number(self.result, arb(0) if growth is None else growth)
 
     @reading()
     def minimal_realization(self) -> System:
@@ -116,6 +124,10 @@ class Readout:
     def fragility(self) -> Fragility | None:
         return estimate_fragility(self.view)
 
+    @cached_property
+    def quick_fragility(self) -> Fragility | None:
+        return estimate_fragility(self.view, quick=True)
+
     @property
     def has_loss(self) -> bool:
         return bool(self.view.data.loss.size)
@@ -125,18 +137,21 @@ class Readout:
     def loss_invariant(self) -> bool:
         return not self.has_loss or loss_invariant(self.dark.view)
 
-    @cached_property
-    def lossless_growth(self) -> arb | None:
+    def _growth(self, dark: DarkModes, decay: Decay, lossy: bool) -> arb | None:
         """The largest real part of an eigenvalue of A, if it is clearly positive."""
+        if lossy:
+            return largest_growth(decay.with_loss)
         if self.view.passive:
             return None
         # The conjugates of the QND variables have the opposite eigenvalues.
-        qnd, visible = self.dark.qnd_eigenvalues, self.decay.growth()
-        with self.view.precision():
-            own = [] if visible is None else [acb(visible)]
-            return largest_growth([*self.dark.eigenvalues, *qnd, *(-x for x in qnd), *own])
+        qnd, visible = dark.qnd_eigenvalues, decay.without_loss
+        with dark.view.precision():
+            return largest_growth([*dark.eigenvalues, *qnd, *(-x for x in qnd), *visible])
+
+    @cached_property
+    def lossless_growth(self) -> arb | None:
+        return self._growth(self.dark, self.decay, False)
 
     @cached_property
     def growth(self) -> arb | None:
-        """The same with the loss."""
-        return growth_with_loss(self.view) if self.has_loss else self.lossless_growth
+        return self._growth(self.dark, self.decay, True) if self.has_loss else self.lossless_growth

@@ -116,7 +116,7 @@ def _evidence_rows(readout: Readout, full: bool) -> Iterator[Row]:
         yield row("Worst residual", f"{worst} (a float64 estimate)")
     # Without the Hermitian shortcut, a large estimate costs several decompositions.
     if full or result.dimensions.co + result.dimensions.qnd <= LARGE_MODES or readout.view.passive:
-        yield from _fragility_rows(readout)
+        yield from _fragility_rows(readout, full)
     if full:
         yield from (row(f"  {name}", short_text(x)) for name, x in certificate.bounds.items())
         for x in certificate.decisions:
@@ -127,8 +127,8 @@ def _evidence_rows(readout: Readout, full: bool) -> Iterator[Row]:
     yield from more(len(result.notes), MOST_ITEMS)
 
 
-def _fragility_rows(readout: Readout) -> Iterator[Row]:
-    if (fragility := readout.fragility) is None:
+def _fragility_rows(readout: Readout, full: bool) -> Iterator[Row]:
+    if (fragility := readout.fragility if full else readout.quick_fragility) is None:
         return
     weights = np.square(np.abs(fragility.vector)).reshape(2, -1).sum(axis=0)
     where = ""

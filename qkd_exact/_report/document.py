@@ -1,5 +1,6 @@
 """The read-outs as keys of a result's JSON. They follow from the rest, and are not read back."""
 
+from functools import partial
 from typing import Literal
 
 from .._base.errors import UndecidedError
@@ -7,9 +8,9 @@ from .._base.numbers import Number, decimal_text, to_ball
 from .._base.precision import bits_for, working_bits
 from .._physics.accuracy import public_number
 from .._physics.backaction import evasion
-from .._physics.dark import Mode, public_mode
+from .._physics.dark import NormalMode
 from .._physics.readout import Readout, reading
-from .._physics.view import LARGE_MODES, View
+from .._physics.view import LARGE_MODES
 from .._solvers.solution import Solution
 
 
@@ -27,21 +28,21 @@ class _Writer:
     def __init__(self, readout: Readout) -> None:
         self.readout, self.result = readout, readout.result
 
-    def text(self, number: Number) -> str:
-        if (digits := self.result.digits) is None:
+    def text(self, number: Number, precise: bool = True) -> str:
+        if (digits := self.result.digits) is None or not precise:
             return repr(float(number) + 0.0)
         with working_bits(bits_for(digits + 10)):
             return decimal_text(to_ball(number), digits + 2)
 
-    def mode(self, view: View, mode: Mode) -> dict[str, object]:
-        frequency, weights, linewidth, row = public_mode(self.result, view, mode)
+    def mode(self, mode: NormalMode, precise: bool = True) -> dict[str, object]:
+        text = partial(self.text, precise=precise)
         document: dict[str, object] = {
-            "frequency": self.text(frequency),
-            "weights": list(map(self.text, weights)),
-            "linewidth": self.text(linewidth),
+            "frequency": text(mode.frequency),
+            "weights": list(map(text, mode.weights)),
+            "linewidth": text(mode.linewidth),
         }
-        if len(weights) <= LARGE_MODES:
-            document["coefficients"] = [[self.text(x.real), self.text(x.imag)] for x in row]
+        if len(mode.weights) <= LARGE_MODES:
+            document["coefficients"] = [[text(x.real), text(x.imag)] for x in mode.coefficients]
         return document
 
     def angles(self, angles: tuple[Number, ...] | Literal["all"] | None) -> object:
@@ -49,12 +50,16 @@ class _Writer:
 
     def document(self, signal: str | None) -> dict[str, object]:
         readout, result = self.readout, self.result
-        response, dark, decay = readout.response_to(signal), readout.precise_dark, readout.decay
+        response, dark = readout.response_to(signal), readout.precise_dark
         channels = [evasion(response, k + 1) for k in range(result.system.channels)]
-        searched = result.system.channels > 1 or result.dimensions.co <= LARGE_MODES
-        nearly_dark = [self.mode(decay.used, x) for x in decay.nearly_dark] if searched else None
+        # In a large system, all the digits of the rates would cost more than the decomposition.
+        precise, nearly_dark = readout.decay.is_small(readout.has_loss), None
+        growth = readout.growth_rate(precise)
+        undecided = not growth and readout.decay.doubt(readout.has_loss) is not None
+        if result.dimensions.co <= LARGE_MODES or result.system.channels > 1:
+            nearly_dark = [self.mode(x, precise) for x in readout.nearly_dark_modes(precise)]
         return {
-            "df_modes": [self.mode(dark.view, x) for x in dark.modes()],
+            "df_modes": [self.mode(x) for x in readout.df_modes()],
             "df_irregular": [
                 {"kind": x.kind, "modes": x.modes}
                 | {"frequency": self.text(public_number(result, x.frequency))}
@@ -62,7 +67,7 @@ class _Writer:
                 for x in dark.irregular
             ],
             "loss_invariant": readout.loss_invariant,
-            "growth_rate": self.text(readout.growth_rate()),
+            "growth_rate": None if undecided else self.text(growth, precise),
             "nearly_dark_modes": nearly_dark,
             "evasion": [
                 x._asdict()

@@ -8,6 +8,7 @@ from flint import arb
 
 from .._physics.accuracy import result_precision
 from .._physics.dark import Mode
+from .._physics.decay import RATE_DIGITS
 from .._physics.formulas import Math, Term, combination, decimal, number
 from .._physics.readout import Readout
 from .._physics.spectrum import Irregular, weights
@@ -16,7 +17,6 @@ from .._physics.view import View
 from .rows import Names, Part, Row, counted, derivative, equation, listed, more, numbered, row
 
 _BRIEF_ITEMS, _LINE_WIDTH = 3, 100
-_RATE_DIGITS = 6
 _IRREGULAR = {
     "free": "free, like a free mass, and drifting",
     "defective": "defective, growing as a power of t",
@@ -78,7 +78,7 @@ class ModeRows:
         if rest := frequencies[most:]:
             with dark.view.precision():
                 shown = [
-                    [decimal(x, _RATE_DIGITS) if x.mid() != 0 else "0"] for x in rest[:_BRIEF_ITEMS]
+                    [decimal(x, RATE_DIGITS) if x.mid() != 0 else "0"] for x in rest[:_BRIEF_ITEMS]
                 ]
             at = "frequency" if len(rest) == 1 else "frequencies"
             yield row("  and", f"{len(rest)} more, at the {at} ", *listed(shown, len(rest)))
@@ -114,16 +114,16 @@ class ModeRows:
 
     def nearly_dark(self, most: int) -> Iterator[Row]:
         decay = self.readout.decay
-        modes = decay.nearly_dark
-        for k, mode in enumerate(modes[:most]):
+        modes, count = decay.nearly_dark(most)
+        for k, mode in enumerate(modes):
             with decay.used.precision():
                 frequency = decimal(mode.frequency) if mode.frequency.mid() != 0 else "0"
                 parts = ["decay rate ", *_rate(mode.linewidth), ", frequency ", frequency]
-            label = numbered("Nearly dark mode", k, len(modes))
+            label = numbered("Nearly dark mode", k, count)
             yield self._with_weights(row(label, *parts), decay.used, mode)
             if not self.speller.brief:
                 yield from self._formulas("  it is", self.speller.mode(decay.used, mode))
-        yield from more(len(modes), most)
+        yield from more(count, most)
 
     def _with_weights(self, line: Row, view: View, mode: Mode) -> Row:
         """The largest first, and in the default report as many as the line has room for."""
@@ -149,6 +149,10 @@ class ModeRows:
             yield row(
                 "Stability", "held by the loss; without it, amplitudes grow at the rate ", rate
             )
+        doubt = self.readout.decay.doubt(self.readout.has_loss)
+        if growth is None and doubt is not None:
+            open_ = "growth at a rate below ", decimal((2 * doubt).mid(), 1), " is not ruled out"
+            yield row("Stability", *open_, "; growth_rate decides")
 
     def _growth(self, rate: arb) -> Math:
         with self.readout.view.precision():
@@ -158,7 +162,7 @@ class ModeRows:
 def _rate(ball: arb) -> list[Part]:
     if ball.mid() == 0:
         return ["below ", decimal((2 * ball.rad()).mid(), 1)]
-    return [decimal(ball, _RATE_DIGITS)]
+    return [decimal(ball, RATE_DIGITS)]
 
 
 def _details(found: list[Irregular]) -> list[Part]:

@@ -190,7 +190,8 @@ def _mode_weights(readout: Readout) -> tuple[str, list[str], Array]:
         kind, view = "decoherence-free", readout.dark.view
         modes = list(islice(readout.dark.modes(), _MOST_MODES))
     elif result.system.channels > 1 or result.system.modes <= LARGE_MODES:
-        kind, view, modes = "nearly dark", readout.decay.used, readout.decay.nearly_dark
+        kind, view = "nearly dark", readout.decay.used
+        modes = readout.decay.nearly_dark(_MOST_MODES)[0]
     else:
         return "", [], np.zeros((0, 0))
     with view.precision():

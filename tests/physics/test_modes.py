@@ -245,3 +245,36 @@ def test_an_edited_result_is_undecided_and_still_saved():
     with pytest.raises(qk.UndecidedError):
         result.report()
     assert "df_modes" not in result.to_dict()
+
+
+@pytest.mark.parametrize(("coupling", "loss"), [("2*a1", None), ("a1", "sqrt(3)*a1")])
+def test_a_growth_rate_has_all_its_digits(coupling, loss):
+    result = qk.decompose(operators("a1†*a1 + 3i/2*(a1†^2 - a1^2)", coupling, loss=loss))
+    with mpmath.workdps(60):
+        found = result.growth_rate, mpmath.mpf(result.to_dict()["growth_rate"])
+        assert close(found, [mpmath.sqrt(8) - 2] * 2, result)
+
+
+@pytest.mark.parametrize("g", ["0.1", "1e-30"])
+def test_a_purcell_rate_has_all_its_digits(g):
+    result = qk.decompose(operators("g*(a1†*a2 + h.c.)", "2*a1", {"g": g}))
+    (mode,), (saved,) = result.nearly_dark_modes, result.to_dict()["nearly_dark_modes"]
+    with mpmath.workdps(150):
+        rate = 2 - 2 * mpmath.sqrt(1 - mpmath.mpf(g) ** 2)
+        assert close([mode.linewidth / rate, mpmath.mpf(saved["linewidth"]) / rate], [1, 1], result)
+    assert [x.count("0") for x in saved["coefficients"]] == [1] * 4
+
+
+def test_an_edge_mode_decays_however_slowly():
+    """Its weight on the leaky end of an SSH chain is t^(2·cells), to first order in t²."""
+    chain = "sum(a_{2*j-1}†*a_{2*j}/1000 + a_{2*j}†*a_{2*j+1} + h.c., j=1..10)"
+    result = qk.decompose(operators(chain, "a21"), 10, method="direct")
+    assert float(result.nearly_dark_modes[0].linewidth) == pytest.approx(1e-60, rel=1e-5, abs=0)
+
+
+def test_slow_growth_in_a_large_system_is_not_called_zero():
+    """An odd chain passes the port's 2/κ on to a squeezer at its far end, so the rate is 2g²/κ."""
+    chain = "1e15*(sum(a_j†*a_j, j=1..25) - a26†*a26) + 1e9*sum(a_j†*a_{j+1} + h.c., j=1..24)"
+    result = qk.decompose(operators(f"{chain} + (a25*a26 + h.c.)", "1e4*a1"), 10, method="direct")
+    assert "is not ruled out" in result.report() and result.to_dict()["growth_rate"] is None
+    assert float(result.growth_rate) == pytest.approx(2e-8, rel=1e-9, abs=0)
