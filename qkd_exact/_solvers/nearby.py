@@ -127,8 +127,9 @@ def _exact_frame(system: System, candidate: Candidate, accuracy: int) -> Frame:
         split = split_subspaces(hidden, arb(0), dimensions.df)
         if split.dimensions != dimensions:
             raise ZeroDivisionError("a rank changed")
-        # An overlap of exactly zero has no squeezing direction to work out.
-        negligible = log2_magnitude(split.overlap) < -accuracy
+        # An overlap of zero, or within the defect of the structure, has no squeezing direction.
+        defect = split.cosines()[1] or arb(0)
+        negligible = log2_magnitude(split.overlap) < -accuracy or split.overlap < defect
         return kalman_transformation(split, orthogonal or negligible)
 
     def exact(hidden: arb_mat, orthogonal: bool) -> arb_mat:

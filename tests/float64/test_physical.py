@@ -132,3 +132,18 @@ def test_positions_and_momenta_do_not_mix_in_si_units(sites):
     assert (result.dimensions, result.orthogonal) == ((sites // 2 + 1, sites // 2, 0), True)
     positions, momenta = (half.any(axis=0) for half in np.split(result.T, 2))
     assert not (positions & momenta).any() and not result.notes
+
+
+@both_paths
+def test_a_dark_mode_beside_a_negative_mass(path):
+    """The collective mode of two oscillators cancels the third, up to the rounding of 1/√2."""
+    hops = np.zeros((4, 4))
+    hops[0, 1:] = hops[1:, 0] = KHZ * np.array([1 / np.sqrt(2), 1 / np.sqrt(2), 1])
+    system = qk.System.from_doubled_up(
+        Omega_minus=1.2 * MHZ * np.diag([0, 1, 1, -1]) + hops,
+        Omega_plus=hops,
+        C_minus=[[np.sqrt(3 * KHZ), 0, 0, 0]],
+    )
+    result = path(system)
+    assert (result.dimensions, result.orthogonal) == ((1, 1, 2), True)
+    assert qk.verify(system, result.dimensions, result.T)
