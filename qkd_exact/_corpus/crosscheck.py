@@ -100,6 +100,8 @@ def crosscheck(
         finished: Iterator[_Checked] = map(check, batches)
         if executor is not None:
             finished = stack.enter_context(closing(completed(executor, check, batches, borrowed)))
+        if done and progress:
+            progress(len(done), len(tasks))
         for batch in finished:
             for outcome, system in batch:
                 journal.add(outcome, system)

@@ -166,7 +166,11 @@ def test_an_interrupted_run_resumes(tmp_path):
     (journal,) = tmp_path.iterdir()
     first = [corpus.Outcome(**json.loads(line)) for line in journal.read_text().splitlines()]
     journal.write_text(journal.read_text() + '{"name": "cut of')
-    report = corpus.crosscheck(12, all_steps=False, directory=tmp_path)
+    shown = []
+    report = corpus.crosscheck(
+        12, all_steps=False, directory=tmp_path, progress=lambda done, total: shown.append(done)
+    )
+    assert shown == [8, 12]
     assert list(report.outcomes[:8]) == first and len(report.outcomes) == 12
     assert (
         corpus.crosscheck(12, all_steps=False, directory=tmp_path).outcomes[0].seconds
