@@ -43,11 +43,12 @@ def symplectic_failures(
     """In balanced units, unless the errors are no more than the rounding of T's entries."""
     errors = mapped(arb.abs_upper, dot(T.T, times_j(T)) - times_j_bar(dimensions, unit(T.shape[1])))
     failures = list(_symplectic_excess(errors, frame.states(T), dimensions, standard.limit))
-    if failures and not any(_symplectic_excess(errors, T, dimensions, standard.limit)):
-        sizes = abs(T)
-        if (errors <= dot(sizes.T, abs(times_j(sizes))) * standard.rounding).all():
-            return []
-    return failures
+    if not failures or not (errors <= dot(abs(T).T, abs(times_j(T))) * standard.rounding).all():
+        return failures
+    if not any(_symplectic_excess(errors, T, dimensions, standard.limit)):
+        return []
+    remedy = "give more digits, or a better-conditioned T"
+    return [*failures, Reason("digits", f"the rounding of T's entries explains that: {remedy}")]
 
 
 def _symplectic_excess(

@@ -4,7 +4,7 @@ import numpy as np
 from flint import arb
 
 from .._base.layout import Array, times_j
-from .._base.numbers import mapped
+from .._base.numbers import dot, mapped
 from .._certificate.backward import invariance_defect
 from .._certificate.norms import norm, ratio, unit
 from .._model.frame import BalancedFrame
@@ -33,10 +33,12 @@ def _level(truth: Truth) -> arb:
     The rounding of a carrier excuses nothing in data that has its structure without that excuse.
     """
     level = arb(truth.nearby or 0).mid()
-    if truth.explicit or not truth.frame.carrier:
+    if truth.explicit:
         return level
     H, C = _balanced_pair(truth)
-    share = (rotating_rate(truth.frame, H, C) / norm(H)).mid()
+    # In lab-frame optomechanics only the cavity has a carrier, and N stays clear of it.
+    touched = norm(dot(abs(H), abs(truth.span("unobservable").projector))) + norm(C) ** 2
+    share = (min(rotating_rate(truth.frame, H, C).mid(), touched.mid()) / norm(H)).mid()
     if not share < _CARRIER_SHARE:
         return level
     own = distance_to_hidden(truth, truth.span("unobservable", balanced=False).basis)

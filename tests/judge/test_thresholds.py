@@ -38,6 +38,12 @@ def test_the_symplectic_limit_and_its_cap():
     assert failing(DARK, long * [1 + 2e-8, 1, 1, 1, 1, 1])
 
 
+def test_a_t_that_is_too_ill_conditioned_for_its_digits_is_told_so():
+    long = transvection(DARK.T, DARK.dimensions, [0, 1, 2], Fraction(10**7, 3))
+    assert qk.verify(DARK.system(), DARK.dimensions, long)
+    assert ("digits", None) in failing(DARK, long)
+
+
 def test_a_short_column_is_held_to_its_own_length():
     T = DARK.T.astype(float)
     T[:, 0] += 1e-6 * T[:, 3]
@@ -148,6 +154,14 @@ def test_a_carrier_excuses_a_tilt_only_in_data_that_it_has_blurred():
     verdict = qk.verify(system, (2, 1, 0), T)
     assert verdict and "only to an angle of" in str(verdict)
     assert all(qk.verify_subspace(system, name, basis_of(name, T)) for name in SUBSPACES)
+
+
+def test_the_carrier_of_a_cavity_excuses_no_tilt_among_the_oscillators():
+    H = DARK.H.copy()
+    H[2, 2] = H[5, 5] = Fraction(10**13, 3)
+    lab = DARK._replace(H=H)
+    assert not failing(lab, lab.T, lab.system(True))
+    assert failing(lab, tilted(lab, 1e-7), lab.system(True))
 
 
 @pytest.mark.parametrize("options", [{}, {"data_tolerance": 1e-3}, {"tolerance": 0.5}])
