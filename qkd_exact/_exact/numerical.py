@@ -13,7 +13,9 @@ from .balls import Closure, ball_closure, is_sharp, precisions
 from .dynamics import REMEDY, Dynamics, real_columns
 from .modular import Image, random_images
 
-_POINTS = 3
+# A radical that lies in the ring below it, as √(3 + 2√2) does, has its true sign at only half
+# of the points, and the other sign may hide a mode.
+_POINTS, _POINTS_WITH_RADICALS = 3, 30
 
 
 def _complex_matrix(entries: Array) -> acb_mat:
@@ -27,7 +29,8 @@ class NumericalRanks:
 
     def __init__(self, dynamics: Dynamics) -> None:
         self._dynamics = output, action, _ = dynamics
-        images = islice(random_images(output, action), _POINTS)
+        count = _POINTS_WITH_RADICALS if output.ring.has_radicals else _POINTS
+        images = islice(random_images(output, action), count)
         expected = max(map(self._ranks_at, images), default=None)
         found: list[tuple[int, int, bool]] = []
         for self._bits in precisions(output.ring.height, output.shape[1], found):

@@ -125,3 +125,11 @@ def test_a_proof_out_of_reach_is_not_called_one(monkeypatch, hamiltonian, coupli
 def test_the_logarithm_of_a_disguised_one_is_not_divided_by():
     hamiltonian = "log(2)*dag(a1)*a1 + log(2*(sqrt(3 + 2*sqrt(2)) - sqrt(2)))*dag(a2)*a2"
     assert prove_structure(qk.System.from_operators(hamiltonian, ["a1 + a2"])) is None
+
+
+def test_the_wrong_sign_of_a_radical_hides_no_mode(monkeypatch):
+    monkeypatch.setattr(ring, "_BUDGET", 0)
+    for k in range(1, 13):
+        root, equal = f"sqrt({k * k + 2} + {2 * k}*sqrt(2))", f"({k} + sqrt(2))"
+        system = two_cavities(f"1 + 1e-60*{root}", f"1 - 1e-60*{equal}")
+        assert establish_structure(system).dimensions == (4, 0, 0)
