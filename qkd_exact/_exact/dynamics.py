@@ -33,12 +33,12 @@ class Dynamics(NamedTuple):
     passive: bool
 
 
-def dynamics_of(H: Array, C: Array) -> Dynamics:
+def dynamics_of(H: Array, C: Array, long_roots: bool = False) -> Dynamics:
     """UndecidedError if a number in the data can be told neither from zero nor to be zero."""
     n = len(H) // 2
     # Dense rational data is common, and FLINT takes it as it is.
     plain = set(map(type, H.flat)) == {fmpq} and (H[:n, :n] != H[n:, n:]).any()
-    (energy, coupling), expansion, bits = expanded(H[:0] if plain else H, C)
+    (energy, coupling), expansion, bits = expanded(H[:0] if plain else H, C, long_roots=long_roots)
     if plain:
         bits += max(map(fmpq.height_bits, H.flat))
     rows: list[Sparse] = [{} for _ in C]
@@ -78,7 +78,7 @@ def ring_matrix(ring: Ring, shape: Shape, matrix: Sparse) -> RingMatrix:
     return RingMatrix.from_terms(ring, shape, entries)
 
 
-def expanded(*matrices: Array) -> tuple[list[Sparse], Expansion, int]:
+def expanded(*matrices: Array, long_roots: bool = False) -> tuple[list[Sparse], Expansion, int]:
     """The entries as sums in common atoms, and the height of the longest number."""
     found = []
     for matrix in matrices:
@@ -87,8 +87,10 @@ def expanded(*matrices: Array) -> tuple[list[Sparse], Expansion, int]:
         positions = zip(rows.tolist(), columns.tolist(), strict=True)
         found.append(dict(zip(positions, matrix[rows, columns], strict=True)))
     numbers: list[Real] = [x for entries in found for x in entries.values()]
-    expansion, bits = Expansion(numbers), max(map(height, numbers), default=0)
+    expansion, bits = Expansion(numbers, long_roots), max(map(height, numbers), default=0)
     if not all(_is_zero(expansion, number, bits) for number in expansion.assumed_zero):
+        if expansion.long_phases and not long_roots:
+            return expanded(*matrices, long_roots=True)
         raise UndecidedError(
             f"a number in the data is too small to tell from zero, and is not proved zero; {REMEDY}"
         )

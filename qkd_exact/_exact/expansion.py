@@ -34,6 +34,8 @@ from .sums import (
 _TERMS = 2000
 _ROOT_OF_UNITY = 1000
 _RADICAL = 100
+# With `long_roots`, the order may also divide this: a multiple of π with six decimals.
+_LONG_ORDER = 10**6 * 9 * 7
 
 
 class Atom(NamedTuple):
@@ -56,16 +58,19 @@ class Expansion:
     """The `sums` of some numbers, and their `atoms`; the body of each holds only earlier ones.
 
     A formula that seems to vanish is taken as zero. Its own sum goes to `assumed_zero`.
+    With `long_phases`, roots of unity such as e^(0.1234iπ) are free atoms, which is cheaper but
+    forgets relations. `long_roots` keeps them as roots where it can.
     """
 
-    def __init__(self, numbers: list[Real]) -> None:
+    def __init__(self, numbers: list[Real], long_roots: bool = False) -> None:
+        self._long_roots = long_roots
         try:
             self._expand_all(numbers, long_phases=False)
         except _LongPhase:
             self._expand_all(numbers, long_phases=True)
 
     def _expand_all(self, numbers: list[Real], long_phases: bool) -> None:
-        self._long_phases = long_phases
+        self.long_phases = long_phases
         self.atoms = [Atom("turn", {}, real=False), Atom("pi", {})]
         self.assumed_zero: list[Sum] = []
         self._positions: dict[object, int] = {}
@@ -248,10 +253,11 @@ class Expansion:
             return None
         function, body, _ = self.atoms[factors[0][0]]
         if (function, imaginary) == ("pi", True):
-            if power.denominator > _ROOT_OF_UNITY and not self._long_phases:
+            kept = self._long_roots and _LONG_ORDER % power.denominator == 0
+            if power.denominator > _ROOT_OF_UNITY and not (kept or self.long_phases):
                 raise _LongPhase
             # Beside a long phase, its multiples must stay powers of the same atom.
-            if not (self._long_phases and 12 % power.denominator):
+            if not (self.long_phases and 12 % power.denominator):
                 return single_term([(TURN, power)], ONE)
         if (function, imaginary) == ("log", False):
             return self._power(body, power)

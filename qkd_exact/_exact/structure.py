@@ -34,9 +34,19 @@ class Proof(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def _dynamics(system: System) -> Dynamics:
+def _dynamics(system: System, long_roots: bool = False) -> Dynamics:
     H, C, _ = data_of(system).exact
-    return dynamics_of(H, C)
+    return dynamics_of(H, C, long_roots)
+
+
+def _attempt(system: System, long_roots: bool = False) -> Proof | Dynamics:
+    """The proof, or the last form of the system in which it was out of reach."""
+    dynamics = _dynamics(system, long_roots)
+    try:
+        return _proved(dynamics, system.modes)
+    except ProofTooCostly:
+        again = dynamics.output.ring.long_phases and not long_roots
+    return _attempt(system, long_roots=True) if again else dynamics
 
 
 def observable_dimension_bound(system: System) -> int | None:
@@ -52,19 +62,19 @@ def observable_dimension_bound(system: System) -> int | None:
 def prove_structure(system: System) -> Proof | None:
     """The structure of the data taken literally; None where exact arithmetic cannot reach it."""
     try:
-        return _proved(_dynamics(system), system.modes)
-    except (ProofTooCostly, UndecidedError):
+        found = _attempt(system)
+    except UndecidedError:
         return None
+    return found if isinstance(found, Proof) else None
 
 
 def establish_structure(system: System) -> Proof:
     """The structure of the data taken literally, proved if possible, or UndecidedError."""
-    dynamics = _dynamics(system)
-    try:
-        return _proved(dynamics, system.modes)
-    except ProofTooCostly:
-        ranks = NumericalRanks(dynamics)
-    dimensions = _dimensions(system.modes, ranks.hidden * (1 + dynamics.passive), ranks.qnd)
+    found = _attempt(system)
+    if isinstance(found, Proof):
+        return found
+    ranks = NumericalRanks(found)
+    dimensions = _dimensions(system.modes, ranks.hidden * (1 + found.passive), ranks.qnd)
     return Proof(dimensions, ranks.orthogonal, ranks.bases, "numerical", (_OUT_OF_REACH,))
 
 

@@ -61,7 +61,7 @@ class Tower:
     def __init__(self, expansion: Expansion, sums: Iterable[Sum]) -> None:
         self.variables: list[Variable] = []
         self.faithful, self.has_radicals = True, False
-        self._expansion = expansion
+        self._expansion, self.long_phases = expansion, expansion.long_phases
         self._powers: dict[tuple[int, Exponent], Key] = {}
         # The variable of each whole number's square root.
         self.roots: dict[int, int] = {}
