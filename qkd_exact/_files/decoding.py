@@ -36,6 +36,10 @@ _QUOTED = (
 _TYPOGRAPHY = re.compile(_QUOTED + r"|([−\u00a0\u202f])", re.DOTALL)
 # Python refuses to read very long integers, and as text they are just as exact.
 _LONG_INTEGER = re.compile(_QUOTED + r"|(?<![\w.+-])([+-]?[0-9][0-9_]{600,}+)(?![\w.])", re.DOTALL)
+# TOML wants quotes around a key such as ω, which nobody types.
+_BARE_KEY = re.compile(_QUOTED + r"|(?<!\w)(\w++)(?=[ \t]*+=)", re.DOTALL)
+_STRING_OR_COMMENT = re.compile(_QUOTED, re.DOTALL)
+_LONG_KEY = re.compile(r"(?:\.[^=\n.,]*+){100}")
 # How our own files start: JSON, and the first variable of an .npz or the header of a .mat.
 _SAVED = re.compile(
     rb'\{\s*"format": "qkd-exact/(?:system|result)/|PK.{28}format\.npy|MATLAB.{,80}qkd-exact/',
@@ -216,22 +220,15 @@ def _from_toml(text: str) -> object:
 
     if len(text) > limits.TOML_BYTES:
         raise InputError(f"TOML is past its limit of {limits.TOML_BYTES // 2**20} MiB; use JSON")
-    # tomllib takes quadratic time over a long dotted key.
-    if re.search(
-        r"(?m)^[^=\n.]*+(?:\.[^=\n.,]*+){100}[^\n]*=|^[ \t]*+\[(?:[^\n.,]*+\.){100}", text
-    ):
+    # tomllib takes quadratic time over a long dotted key. Strings and comments may hold any dots.
+    if _LONG_KEY.search(_STRING_OR_COMMENT.sub("", text)):
         raise InputError("a key is nested too deeply")
     if re.search(r"(?<![0-9_])[0-9_]{600}", text):
         text = _LONG_INTEGER.sub(
             lambda x: json.dumps(x[1].replace("_", "")) if x[1] else x[0], text
         )
-    # TOML wants quotes around a key such as ω, which nobody types.
-    text = re.sub(
-        r"(?:(?<=[{,])|^)([ \t]*+)(\w++)(?=[ \t]*+=)",
-        lambda match: match[0] if match[2].isascii() else f'{match[1]}"{match[2]}"',
-        text,
-        flags=re.MULTILINE,
-    )
+    if not text.isascii():
+        text = _BARE_KEY.sub(lambda x: x[0] if (x[1] or "").isascii() else f'"{x[1]}"', text)
     try:
         return tomllib.loads(text, parse_float=lambda word: bare_number(word.replace("_", "")))
     except tomllib.TOMLDecodeError as error:

@@ -196,3 +196,15 @@ def test_integers_past_pythons_limit(write, template, tmp_path):
 def test_toml_with_many_blank_lines(write):
     """In quadratic time this would take an hour."""
     assert qk.load(write("H = [[1, 0], [0, 1]]" + "\n" * 1_000_000 + "C = []", "s.toml")).modes == 1
+
+
+@pytest.mark.parametrize("words", ["a, ω = 2", "H\nω = 2", "1\n" + "0.5 + " * 120 + "x = 1"])
+def test_toml_strings_are_not_taken_for_keys(write, words):
+    text = f'# {"." * 120} =\nname = """{words}"""\nC_minus = ["ω"]\nparameters = {{g = 1, ω = 2}}'
+    assert qk.load(write(text, "s.toml")).name == words
+
+
+@pytest.mark.parametrize("form", ["{} = 1", "[{}]", "x = {{y = 1, {} = 1}}"])
+def test_a_toml_key_of_many_parts(write, form):
+    with pytest.raises(qk.InputError, match="nested too deeply"):
+        qk.load(write(form.format(".".join(['"a,b"', "c"] * 100)), "s.toml"))
