@@ -19,6 +19,8 @@ EXACT_FLOAT_DIGITS = 12
 MARGIN = 100
 
 _FULL_FLOAT_DIGITS = 16
+# The significant digits of the longest exact decimal of a float64.
+_LONGEST_FLOAT = 767
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ def bare_number(text: str) -> float | Numeral:
     digits = significant_digits(text)
     if digits == 0 or not text[-1].isdigit():
         return value
+    if digits > _LONGEST_FLOAT:
+        return Numeral(text)
     if 1e-300 < abs(value) < 1e300 and (
         digits <= 17 or decimal_value(text) == decimal_value(f"{value:.{digits - 1}e}")
     ):

@@ -154,3 +154,10 @@ def test_an_infinite_bound_of_the_first_release_opens(result):
 def test_a_product_past_the_limit_on_numbers_is_not_written(tmp_path):
     with pytest.raises(qk.InputError, match="could not be read again"):
         qk.System.from_operators("(3e15020*q1)^2", "a1").save(tmp_path / "system.json")
+
+
+def test_a_result_of_the_most_digits_opens_and_verifies(tmp_path):
+    system = qk.System.from_operators("0", "a1 + a2/3")
+    qk.decompose(system, 10_000).save(tmp_path / "result.json")
+    opened = qk.load_result(tmp_path / "result.json")
+    assert qk.verify(system, (1, 1, 0), opened.T)
