@@ -17,7 +17,7 @@ from .._scalars.matrices import Entries, scaled
 from .._scalars.reals import Real, reciprocal, root
 from .data import Data, log_allowance
 from .forms import from_lambda, loss_matrix
-from .printed import log_printing_defect, printed_digits
+from .printed import log_printing_defect, printed_beside_floats, printed_digits
 from .realizability import UnrealizableError
 
 _AS_LADDER = (
@@ -142,8 +142,10 @@ class Builder:
             if self._declared is None and (printed := self._printed(given, build)):
                 return printed
             raise
-        digits = printed_digits(given) if precision is None else []
-        return data.extended(printed_bits=bits_for(digits[0])) if digits else data
+        if self._declared is not None:
+            return data
+        digits = printed_digits(given) if precision is None else printed_beside_floats(given)
+        return data.extended(printed=map(bits_for, digits))
 
     def _printed(
         self, given: list[object], build: Callable[[int | None, float], Data]
@@ -163,7 +165,7 @@ class Builder:
                 f"The matrices are realizable only to their {digits} printed digits, so they "
                 f"were taken as rounded, with precision = {bits} bits."
             )
-            return data
+            return data.extended(printed=map(bits_for, printed_beside_floats(given)))
         return None
 
     def _finished(self, data: Data, like: str) -> Built:

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple, Self, TypedDict
 
@@ -41,7 +41,7 @@ class Data:
     """A system's numbers, checked, with exact and float64 views that are built on demand.
 
     `loss` has real rows like those of C, for baths that take no part in the decomposition.
-    `printed_bits` is the precision that the decimals of exact data suggest, if they suggest one.
+    `printed` has the coarser precisions that the decimals of its matrices suggest, finest first.
     `log_defect` narrows the relative defect by which rounded data may miss its conditions.
     """
 
@@ -55,7 +55,7 @@ class Data:
     ) -> None:
         self.form, self.given, self.interleaved = form, given, interleaved
         self.precision = precision
-        self.printed_bits: int | None = None
+        self.printed: tuple[int, ...] = ()
         with np.errstate(over="ignore", invalid="ignore"):
             reduced = self._first_reduction()
             self.modes, self.channels = len(reduced.H) // 2, len(reduced.C) // 2
@@ -77,13 +77,19 @@ class Data:
         twin.__dict__.update(vars(self))
         return twin
 
-    def extended(self, loss: Array | None = None, printed_bits: int | None = None) -> Self:
+    def extended(self, loss: Array | None = None, printed: Iterable[int] = ()) -> Self:
         twin = copy.copy(self)
-        twin.printed_bits = printed_bits or self.printed_bits
+        coarser = {x for x in (*printed, *self.printed) if x < (self.precision or math.inf)}
+        twin.printed = tuple(sorted(coarser, reverse=True))
         if loss is not None:
             limits.whole_number(len(loss) // 2, "the number of baths", 0, limits.CHANNELS)
             twin.loss = loss
         return twin
+
+    @property
+    def printed_bits(self) -> int | None:
+        """For exact data, the finest precision that its decimals suggest."""
+        return self.printed[0] if self.printed and self.precision is None else None
 
     def _first_reduction(self) -> Reduced:
         """In floats as far as they will do, so that large data never pays for exact numbers."""

@@ -250,5 +250,5 @@ def _precision(parts: list[Data]) -> int | None:
 
 def _data(core: Core, parts: list[Data], loss: Array) -> Data:
     given, precision = {key: Entries(x) for key, x in core._asdict().items()}, _precision(parts)
-    printed = [part.printed_bits for part in parts if part.printed_bits and not precision]
-    return Data("matrices", given, False, precision).extended(loss, min(printed, default=None))
+    printed = [bits for part in parts for bits in part.printed]
+    return Data("matrices", given, False, precision).extended(loss, printed)

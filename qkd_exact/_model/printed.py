@@ -10,7 +10,7 @@ import numpy as np
 from .._base.layout import Array
 from .._base.numbers import significant_digits
 from .._notation.arrays import as_array
-from .._scalars.rounding import Numeral
+from .._scalars.rounding import EXACT_FLOAT_DIGITS, Numeral
 
 # Shorter numbers were typed, and longer ones were not printed from floats.
 _FEWEST_DIGITS, _MOST_DIGITS = 5, 17
@@ -25,6 +25,21 @@ def printed_digits(matrices: Iterable[object]) -> list[int]:
     """The significant digits of each matrix's longest decimal, from most to fewest."""
     found = {_longest(matrix) for matrix in matrices}
     return sorted((x for x in found if _FEWEST_DIGITS <= x <= _MOST_DIGITS), reverse=True)
+
+
+def printed_beside_floats(matrices: Iterable[object]) -> list[int]:
+    """The same for rounded data, where one matrix may have been printed and another saved whole."""
+    digits = printed_digits(x for x in matrices if not _starts_with_a_long_float(x))
+    return [x for x in digits if x <= EXACT_FLOAT_DIGITS]
+
+
+def _starts_with_a_long_float(matrix: object) -> bool:
+    """A look at one row spares large matrices the search."""
+    has_rows = isinstance(matrix, list) or (type(matrix) is np.ndarray and matrix.ndim == 2)
+    row = next(iter(matrix), None) if has_rows and isinstance(matrix, Iterable) else None
+    return isinstance(row, list | np.ndarray) and any(
+        isinstance(x, float) and x and significant_digits(str(x)) > EXACT_FLOAT_DIGITS for x in row
+    )
 
 
 def log_printing_defect(digits: int, channels: int) -> float:

@@ -95,7 +95,7 @@ class System:
         return {key: x for key, x in vars(self).items() if key not in _IN_THE_DOCUMENT} | {
             "document": _words(self) | numbers,
             "parameters": {name: f"{z.re} + ({z.im})*i" for name, z in values.items()},
-            "printed_bits": data.printed_bits,
+            "printed": data.printed,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -106,7 +106,7 @@ class System:
             scope = Scope(symbols=loaded.symbols)
             values = {name: scope.number(text) for name, text in rest.pop("parameters").items()}
             vocabulary = replace(vocabulary_of(loaded), parameters=values)
-            data = data_of(loaded).extended(printed_bits=rest.pop("printed_bits"))
+            data = data_of(loaded).extended(printed=rest.pop("printed"))
             twin = System(data, vocabulary, loaded.name, loaded.description, (), loaded.symbols)
         else:
             # Pickles of the first release hold the data itself.

@@ -1,5 +1,7 @@
 """Matrices that can be read in more than one way: printed, real and doubled-up, or interleaved."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -127,3 +129,13 @@ def test_large_state_space_of_short_floats_is_judged_exactly(coupling, damping):
 def test_a_large_rounded_h_beside_a_coupling_in_text():
     system = qk.System.from_matrices(np.pi * np.eye(120), Lambda=["sqrt(2)"] + [0] * 119)
     assert system.to_dict()["H"][7][7] == np.pi and system.to_dict()["C"][0][0] == 2
+
+
+@pytest.mark.parametrize(
+    ("H", "precision", "printed"),
+    [(1234567.8912, None, (37, 20)), (np.pi, None, (20,)), (np.pi, 53, ()), (0.5, 30, ())],
+)
+def test_each_matrix_suggests_its_own_digits(H, precision, printed):
+    system = qk.System.from_matrices(H * np.eye(2), 0.707107 * np.eye(2), precision=precision)
+    for twin in (system, pickle.loads(pickle.dumps(system)), qk.series(system, system)):
+        assert data_of(twin).printed == printed
