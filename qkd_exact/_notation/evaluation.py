@@ -97,7 +97,7 @@ class Evaluator:
     def _index_value(self, text: str, bound: Bound) -> Complex:
         if text not in self._index_trees:
             words = Words(self.constants, ModeTable((), {}))
-            words.indices = self.subscripts.indices
+            words.indices, words.in_subscript = self.subscripts.indices, True
             words.add(tokenize(text, self.constants))
             self._index_trees[text] = parse(text, words.separated(0)).root
         return self.index_number(self._index_trees[text], bound)

@@ -83,10 +83,12 @@ class Reading:
             self.constants = self.constants.spelt_exactly()
         table = self.table if self._has_modes else _NO_MODES
         words = Words(self.constants, table)
-        for step in (words.learn, words.add):
-            for source, row in zip(sources, tokens, strict=True):
-                with pointing(source.place, source.given):
-                    step(row)
+        for source, row in zip(sources, tokens, strict=True):
+            with pointing(source.place, source.given):
+                words.learn(row)
+        for source, row in zip(sources, tokens, strict=True):
+            with pointing(source.place, source.given):
+                words.add(row, isinstance(source.given, str) and "\\" in source.given)
         self.trees: list[Parsed] = []
         for number, source in enumerate(sources):
             with pointing(source.place, source.given):

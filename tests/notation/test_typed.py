@@ -84,6 +84,10 @@ SPELLINGS = {
         r"g[a^\dagger_1a_2 + a^\dagger_2a_1]",
         r"g a_{-1}^\dagger a_{0} \\ &\quad + \mathrm{c.c.}",
         "g a†b + (h.c.)",
+        "g(ab† + h.c.)",
+        "g(as† + a†s)",
+        r"g(a_La_R^\dagger + hc)",
+        "g*(ac.dag()*am + am.dag()*ac)",
         "2 g Re(a† b)",
         r"\frac12 g^2 (a^\dagger b + b^\dagger a)",
         r"|g e^{i\phi}| (a^\dagger b + b^\dagger a)",
@@ -98,6 +102,11 @@ SPELLINGS = {
         r"g\exp\left(i\varphi\right) a^\dagger b + h.c.",
         r"g(\cos\phi + i\sin\phi)\, a^\dagger b + h.c.",
         r"ig\sin^2\phi\, a^\dagger b - ig\cos 2\phi\,\cos\pi\, b^\dagger a",
+        r"g e^{i2\pi/4} a^\dagger b + h.c.",
+        r"-ge^{im\phi} a^\dagger b + h.c.",
+        r"\sum_{n=1}^1 ge^{in\phi} a^\dagger b + h.c.",
+        "sum(2j*a[j].dag()*a[j+1] for j in range(1)) + h.c.",
+        "sum(1j*j*a[1].dag()*a[j], j=2..2) + h.c.",
         "ig(a†b − b†a)",
         "g E^(I Pi/2) a† b + h.c.",
         "g Exp[I phi] a† b + h.c.",
@@ -174,6 +183,9 @@ def test_spellings(plain, typed):
         ("sum(j a[j]† a[j], j=1..M)", {"M": "sum(w[j], j=1..2)", "w": [1, 2]}, None),
         (r"\sum_{i=1}^2 (-1)^i a_i^\dagger a_i", {}, "dag(a2)*a2 - dag(a1)*a1"),
         (r"\sum_{j=1}^{1}\sum_{k=1}^2 k\, a_{j,k}^\dagger a_{jk}", {}, f"{N1} + 2*dag(a2)*a2"),
+        (r"re^{i\phi} a^\dagger b + h.c.", {"r": 2}, "2*i*dag(a1)*a2 + h.c."),
+        (r"\sum_{j=1}^1 2j (x_jp_j + p_jx_j)", {}, "2*(q1*p1 + p1*q1)"),
+        ("xp + px + 0 x", {}, "q1*p1 + p1*q1"),
         ("G_+ a†a + G_{-} b†b", {"G_+": 1, "G_-": 2}, f"{N1} + 2*dag(a2)*a2"),
         ("g*a1'*a1 + g'*a2'*a2", {"g'": 1}, f"2*{N1} + dag(a2)*a2"),
         (r"\bar g a^\dagger a", {"gbar": 4}, f"4*{N1}"),
@@ -207,6 +219,11 @@ def test_parameters_with_subscripts_and_accents(typed, more, plain):
 def test_functions_in_a_matrix(text, value):
     H = qk.System.from_matrices([[text, 0], [0, 0]], C=[]).to_numpy().H
     assert H[0, 0] == pytest.approx(value, rel=1e-14)
+
+
+def test_imaginary_numbers_of_programs():
+    assert_same(load("sum(q[j]^2, j=1..1)", "q1 + 2j*p1"), load("q1^2", "q1 + 2*i*p1"))
+    assert_same(qk.System.from_operators("0", "q1 + 2im*p1"), load("0", "q1 + 2*i*p1"))
 
 
 def test_hbar_makes_h_an_energy():
