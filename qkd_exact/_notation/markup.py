@@ -6,7 +6,7 @@ r"""LaTeX and other markup, rewritten as plain text that remembers where each ch
 import re
 from collections.abc import Callable, Sequence
 
-from .spelling import BAR, HAT, LETTER_NAMES, SUBSCRIPTS, TILDE, normalized
+from .spelling import BAR, HAT, LETTER_NAMES, SUBSCRIPTS, SUPERSCRIPTS, TILDE, normalized
 
 # Ends a word where markup did, without the gap that a space would show.
 BREAK = "\u2063"
@@ -19,7 +19,7 @@ _TYPOGRAPHY = str.maketrans(
     | dict.fromkeys("⁄∕÷", "/")
     | {"\u2062": BREAK, "⋯": "…"}
 )
-_MARKUP = re.compile(r"[^\x00-\x7f]|[\\{$&~]|Subscript|\^[\d*]_")
+_MARKUP = re.compile(r"[^\x00-\x7f]|[\\{$&~#]|Subscript|\^[\d*]_")
 _COMMANDS = (
     dict.fromkeys(["dagger", "dag"], "†")
     | dict.fromkeys(["cdot", "times", "otimes", "ast", "star"], "*")
@@ -28,6 +28,7 @@ _COMMANDS = (
     | dict.fromkeys(["vert", "lvert", "rvert"], "|")
     | dict.fromkeys(["bmod", "mod"], "%")
     | dict.fromkeys(["frac", "tfrac", "dfrac", "cfrac", "nicefrac"], "\\frac ")
+    | dict.fromkeys(["hc", "Hc"], " h.c.")
     | {"sqrt": "√", "sum": "∑", "in": "∈", "pm": "±", "lbrack": "[", "rbrack": "]", "div": "/"}
 )
 _WORDS = {name: name for name in LETTER_NAMES} | {"Pi": "Π", "hslash": "hbar", "imath": "ı"}
@@ -43,7 +44,7 @@ _MATHEMATICA |= {"Conjugate": "'", "ConjugateTranspose": "†", "HermitianConjug
 
 _LAYOUT = re.compile(
     r"""\\(?:begin|end|label|tag|hspace|phantom)\*?\{[^{}]*\} | \\\\(?:\[\d+\w\w\])?
-    | \\[,;:!\s\[\]()] | \\(?:left|right)\. | [$&~]
+    | \\[,;:!\s\[\]()] | \\(?:left|right)\. | [$&~] | (?<!\S)\#.*
     | \\(?:left|right|[bB]igg?[lrm]?|q?quad|nonumber|notag|(?:no)?limits|(?:display|text)style)
       (?![A-Za-z])""",
     re.VERBOSE,
@@ -70,6 +71,8 @@ class Cleaned:
         self._rewrite(r"\\\[([A-Za-z]+)\]", _mathematica_letter)
         self._rewrite(r"Subscript\[(\w+),([^\[\]]{1,80})\]", r"\1_{\2}")
         self._rewrite(_LAYOUT, " ")
+        self._rewrite(r"\\sqrt\s*([0-9])(?![0-9.])", r"\\sqrt{\1}")
+        self._rewrite(f"⁺(?![{SUPERSCRIPTS}])", "^{+}")
         self._rewrite(r"\\([{}])", lambda match: "(" if match[1] == "{" else ")")
         self._rewrite(rf"\\(?:rm|it|cal|bf)(?![A-Za-z])\s*|{HAT}", "")
         self._rewrite(r"(?:([_^])\s*)?\\([A-Za-z]+)", _command)
@@ -83,9 +86,10 @@ class Cleaned:
         self._rewrite(r"\^\s*(?:\{\s*\\prime\s*\}|\\prime)", "prime")
         if is_latex:
             self._rewrite(r"(?<=\S)\s++(?=_)|(?<=_)\s+", "")
+            self._rewrite(r"'(?=_)", "prime")
         self._rewrite(rf"(?<![_^]){{{_GAP}([^\W_]+){_GAP}}}(?=_)", rf"{BREAK}\1")
-        self._rewrite(rf"(?<!{BREAK}){BREAK}++(?=[_†^{SUBSCRIPTS}]|prime)", "")
-        self._rewrite("[¼-¾⅐-⅞]", lambda match: f"({normalized(match[0]).replace('⁄', '/')})")
+        self._rewrite(rf"(?<!{BREAK}){BREAK}++(?=[_†^'{SUBSCRIPTS}]|prime)", "")
+        self._rewrite(r"(?<!\d)[¼-¾⅐-⅞]", lambda m: f"({normalized(m[0]).replace('⁄', '/')})")
         # A superscript that was typed first goes after the subscript.
         short = r"[^\W_]" if is_latex else r"[^\W_]+"
         self._rewrite(
@@ -135,6 +139,8 @@ def _font(match: re.Match[str]) -> str:
         return script
     if "\\" in inner:
         return match[0]
+    if inner == "i" and not script and re.match(r"\\(mathrm|text)", match[0]):
+        return f"{BREAK}ı{BREAK}"  # Upright, it is never an index.
     if script or re.search(r"\w\s*[-+/]", inner):
         return f"{script}{{{inner}}}"
     return BREAK + (inner.strip().strip(BREAK) if inner.strip() else inner) + BREAK

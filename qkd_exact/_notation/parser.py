@@ -118,7 +118,9 @@ class _Parser(RangeReader):
         if token.kind == "number":
             # In `x 2` a caret or an underscore was more likely lost.
             after = self.tokens[self.at + 1].kind
-            return token.spaced and self.last.kind != "number" and after in _STARTS - {"number"}
+            is_factor = after in _STARTS - {"number"} or after == "^" or not token.text.isdigit()
+            is_factor |= key_of(self.last.text).lower() == "pi" and len(token.text) > 1
+            return token.spaced and self.last.kind != "number" and is_factor
         return token.kind in _STARTS or (token.kind == "|" and not self.in_bars)
 
     def doubt(self, first: int, operand: int, role: str, factor: int) -> Doubt | None:
@@ -167,13 +169,14 @@ class _Parser(RangeReader):
             raise self.fault(f"nesting is past the limit of {limits.NESTING} levels")
 
     def factor(self) -> Node:
-        node = self.adjoints(self.atom())
+        first, node = self.at, self.adjoints(self.atom())
         if raised := self.take("exponent"):
             value = decimal_value(normalized(raised.text).replace("−", "-"))
             return self.adjoints(Power(node, Number(Complex(value))))
         if not (caret := self.take("^", "**")):
             return node
         before, pending = self.at, self.open
+        self.check_power(first)
         exponent = self.exponent()
         split = self.next.kind == "name" and self.last.kind == "name"
         self.open = (before, "exponent") if split else pending
@@ -186,6 +189,23 @@ class _Parser(RangeReader):
             f"The dagger after the power at position {caret.start + 1} applies to the whole power."
         )
         return Adjoint(power._replace(exponent=exponent.operand), False)
+
+    def check_power(self, base: int) -> None:
+        """Before an exponent: g^{(2)} is likelier a label, and g^1/2 a root."""
+        ahead = self.tokens[self.at : self.at + 5]
+        kinds = [token.kind for token in ahead]
+        is_label = kinds[:2] == ["{", "("] and kinds[3:4] == [")"]
+        if is_label and self.tokens[base].kind in ("name", "euler"):
+            stem, label = self.source(base, self.at - 1), ahead[2].text
+            message = f"this is ambiguous: write {quote(f'{stem}^{label}')} or a subscript"
+            raise PlacedError(message, self.tokens[base].start, ahead[3].end)
+        if kinds[:3] == ["number", "/", "number"] and ahead[0].text == "1":
+            stem, below = self.source(base, self.at), ahead[2].text
+            wide, narrow = f"{stem}(1/{below})", f"({stem}1)/{below}"
+            if not self.released:
+                message = f"this is ambiguous: write {quote(wide)} or {quote(narrow)}"
+                raise PlacedError(message, self.tokens[base].start, ahead[2].end)
+            self.parsed.notes.append(f"{stem}1/{below} was read as {narrow}, and not as {wide}.")
 
     def exponent(self) -> Node:
         negative = self.signs()
@@ -203,6 +223,9 @@ class _Parser(RangeReader):
         marks = []
         while mark := self.take("adjoint"):
             marks.append(mark)
+        if not self.released and [mark.text[-1] for mark in marks[:2]] == ["'", "†"]:
+            message = r"this is ambiguous: a dagger, or a part of the name? Write that as ^\prime"
+            raise PlacedError(message, marks[0].start, marks[0].end)
         return Adjoint(node, any(map(is_true_dagger, marks))) if len(marks) % 2 else node
 
     def atom(self) -> Node:
@@ -214,6 +237,8 @@ class _Parser(RangeReader):
             outer, self.in_bars = self.in_bars, token.kind == "|"
             self.descend(self.in_bars)
             node = self.sum()
+            if token.kind == "{" and self.take("\\over"):
+                node = Product((Factor(node), Factor(self.sum(), "/")))
             self.close(token)
             self.depth -= self.in_bars
             node, self.in_bars = Call("abs", (node,)) if self.in_bars else node, outer
@@ -247,6 +272,7 @@ class _Parser(RangeReader):
             return Call("sqrt", (node,))
         if token.kind == "euler":
             self.take("^", "**")
+            self.check_power(self.at - 2)
             at, node = self.at, self.exponent()
             if self.source(at, self.at).strip("{}") == "2" and (
                 self.next.kind != "name" or self.next.spaced
@@ -335,7 +361,7 @@ class _Parser(RangeReader):
 
 
 def _number(token: Token) -> Number:
-    digits = re.sub(r"`+[0-9.]*", "", token.text.rstrip("ij")).replace("*^", "e")
+    digits = re.sub(r"`+[0-9.]*|_", "", token.text.rstrip("ij")).replace("*^", "e")
     try:
         value: fmpq = decimal_value(digits)
     except ValueError as error:

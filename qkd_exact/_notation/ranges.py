@@ -22,6 +22,7 @@ _HINTS = {
     "number": "; write * before a number",
     "conjugate": "; write + h.c.",
     "±": "; choose one sign",
+    "%": "; leave comments out",
 }
 
 
@@ -64,7 +65,10 @@ class RangeReader(ABC):
         token = self.next
         if token.kind == "end":
             return self.fault("the expression ends too early")
-        return self.fault(f"unexpected {quote(token.text)}{_HINTS.get(token.kind, '')}")
+        hint = _HINTS.get(token.kind, "")
+        if token.kind == "," and any(later.kind == "=" for later in self.tokens[self.at :]):
+            hint = "; give values under parameters, and write a ring as a[j % N + 1]"
+        return self.fault(f"unexpected {quote(token.text)}{hint}")
 
     def close(self, opened: Token) -> None:
         closing = CLOSING.get(opened.kind, "|")

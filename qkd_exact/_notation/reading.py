@@ -1,12 +1,13 @@
 """The texts of one system, read together: words, trees, modes, and then values."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 from .._base.errors import InputError, quote
-from .._scalars.complexes import Complex
+from .._scalars.complexes import UNIT, Complex
 from .._scalars.reals import root
 from . import operators
 from .constants import Constants
@@ -61,6 +62,12 @@ def read(sources: Sequence[Source], context: Context, use: Callable[["Reading"],
     return use(Reading(sources, context, plus_is_sign=False))
 
 
+def _marked_names(tokens: list[Token]) -> Iterator[tuple[str, str]]:
+    for token, mark in pairwise(tokens):
+        if token.kind == "name" and mark.kind == "adjoint" and mark.text[-1] in "†'":
+            yield token.text, mark.text[-1]
+
+
 class Reading:
     def __init__(self, sources: Sequence[Source], context: Context, plus_is_sign: bool) -> None:
         self.sources, self.constants, self.table = sources, context.constants, context.table
@@ -73,6 +80,7 @@ class Reading:
         tokens, per_hbar = zip(
             *(self._tokens(x, context, plus_is_sign) for x in sources), strict=True
         )
+        self._marked = [list(_marked_names(row)) for row in tokens]
         self.released = all(
             isinstance(source.given, str)
             and (plus_is_sign or "^+" not in source.given)
@@ -135,6 +143,7 @@ class Reading:
         self.evaluator.explain = self.explain
         values = [self._evaluate(number) for number in range(len(self.sources))]
         self.notes += list(self.evaluator.notes)[:3]
+        self._note_marks()
         return values
 
     def _survey(self) -> None:
@@ -252,6 +261,25 @@ class Reading:
         return (
             f"; if {' or '.join(map(quote, doubtful[:3]))} is a number, define it under parameters"
         )
+
+    def _note_marks(self) -> None:
+        """In Δ' and m†m, another parameter or a mode was more likely meant."""
+        idle: dict[str, None] = {}
+        primed: dict[str, None] = {}
+        for marked in self._marked:
+            has_dagger = any(mark == "†" for _, mark in marked)
+            for name, mark in marked:
+                if name in self.constants and not (self.constants.find(name) or UNIT).im:
+                    idle[name + mark] = None
+                elif has_dagger and mark == "'":
+                    primed[name + mark] = None
+        if idle:
+            self.notes.append(
+                f"A dagger or prime on a real number changes nothing: {listing(list(idle))}. "
+                "Was a mode, or another parameter, meant?"
+            )
+        if primed:
+            self.notes.append(f"Read a prime as a dagger in {listing(list(primed))}.")
 
     def _note_spellings(self) -> None:
         table = self.table or _NO_MODES

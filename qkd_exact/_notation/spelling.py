@@ -14,9 +14,11 @@ GREEK = {chr(ord("α") + k): name for k, name in enumerate(_GREEK_NAMES.split())
 GREEK |= {letter.upper(): name.capitalize() for letter, name in GREEK.items() if letter != "ς"}
 VARIANTS = ("varepsilon", "vartheta", "varkappa", "varrho", "varphi")
 # Words that stand for one letter, and so are never split.
-LETTER_NAMES = frozenset([*GREEK.values(), *VARIANTS, "hbar", "ell"])
+_SIGNS = ("uparrow", "downarrow", "circlearrowleft", "circlearrowright", "parallel", "perp")
+LETTER_NAMES = frozenset([*GREEK.values(), *VARIANTS, *_SIGNS, "hbar", "ell"])
 
 HAT, TILDE, BAR = "\u0302", "\u0303", "\u0304"
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 SUBSCRIPTS = "₀-₉ₐ-ₜᵢ-ᵪⱼ"
 _LETTERS = str.maketrans(GREEK | {"ħ": "hbar", "ℓ": "ell", HAT: "", TILDE: "tilde", BAR: "bar"})
 _VARIANT = re.compile(r"var(?=epsilon|theta|kappa|rho|phi)")

@@ -7,24 +7,23 @@ from typing import NamedTuple
 from .._base import limits
 from .._base.errors import InputError, quote
 from .markup import BREAK, Cleaned
-from .spelling import normalized, plain_name
+from .spelling import SUPERSCRIPTS, normalized, plain_name
 
-SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 WORD = rf"[^\W\d{SUPERSCRIPTS}][^\W{SUPERSCRIPTS}]*"
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 _TOKEN = re.compile(
-    rf"""(?P<conjugate>[hH]\.\s?[cC]\b\.?|c\.\s?c\.
+    rf"""(?P<conjugate>[hH]{BREAK}?\.[\s{BREAK}]?[cC]\b{BREAK}?\.?|c\.\s?c\.
         | \(\s?[hHc]\.\s?[cC]\.?\s?\) | \{{\s?[hHc]\.\s?[cC]\.?\s?\}})
     | (?P<adjoint>\^?†|'|\^\*|\^\+(?![0-9.])|\.(?:dag|adjoint|conj|conjugate)\(\s*\))
-    | (?P<number>(?:[0-9]+(?:\.(?!\.(?!dag))[0-9]*)?|\.[0-9]+)(?:`+[0-9.]*)?
-        (?:(?:[eE]|\*\^)[+-]?[0-9]+)?(?:[ij]\b)?)
+    | (?P<number>(?:[0-9]+(?:_[0-9]{{3}}(?![0-9]))*(?:\.(?!\.(?!dag))[0-9]*)?|\.[0-9]+)
+        (?:`+[0-9.]*)?(?:(?:[eE]|\*\^)[+-]?[0-9]+)?(?:[ij]\b)?)
     | (?P<exponent>⁻?[{SUPERSCRIPTS}]+)
     | (?P<sum>∑_?|(?:sum|Σ)_(?=\{{))
     | (?:np|numpy|math|cmath|sp|sympy|scipy|qt|qutip)\.(?=[A-Za-z])(?!dag\(\s*\))
     | (?P<name>{WORD}(?:(?<=_)(?:\{{(?:[^{{}}]|\{{[^{{}}]*\}}){{1,200}}\}}|[+-]))?)
     | (?P<range>\.\.\.?|…|:(?!=))
-    | (?P<symbol>\*\*|\\frac(?![A-Za-z])|:=|[-+*/^()√\[\]{{}},=|%∈±.@;])
+    | (?P<symbol>\*\*|\\(?:frac|over)(?![A-Za-z])|:=|\.[*/^]|[-+*/^()√\[\]{{}},=|%∈±.@;])
     | (?P<stray>\\[A-Za-z]+|[^\s\u200b\ufeff{BREAK}])""",
     re.VERBOSE,
 )
@@ -32,7 +31,7 @@ _DAGGER_SUFFIX = re.compile(r"(\w+?)_dag(?:ger)?|([a-d](?:_?[0-9]+)?)dag(?:ger)?
 _STRAY_HINTS = dict.fromkeys(
     ["<", ">", "≠", "⟨", r"\langle", r"\ne", r"\neq", r"\le", r"\leq"],
     r"; a sum needs plain limits, as in \sum_{j=1}^{N} \sum_{k=j+1}^{N}",
-) | {r"\infty": "; a sum needs a finite limit", r"\over": r"; write \frac{a}{b}"}
+) | {r"\infty": "; a sum needs a finite limit", "#": "; write a dagger as † or '"}
 
 
 class Token(NamedTuple):
@@ -81,7 +80,7 @@ def tokenize(text: str, known: Container[str], plus_is_sign: bool = False) -> li
         if kind == "name":
             tokens += _name_tokens(Token(kind, word.replace(BREAK, ""), start, end, spaced), known)
         elif kind is not None:
-            kind = word.replace(":=", "=") if kind == "symbol" else kind
+            kind = (word.lstrip(":.") or word) if kind == "symbol" else kind
             tokens.append(Token(kind, word, start, end, spaced))
     # A displayed equation ends with the punctuation of its sentence.
     if len(tokens) > 1 and tokens[-1].kind in (".", ",", ";"):
