@@ -26,6 +26,7 @@ class Constants:
         self._primed: set[str] = set()
         # The numbered names of each stem, as g_1 and g_2 for g.
         self.families: dict[str, list[str]] = {}
+        self.lists: set[str] = set()
         self._by_key: dict[str, list[str]] = {}
         for name in self.values:
             self.declare(name)

@@ -14,9 +14,23 @@ from .indices import Bound, Subscripts, whole_number
 from .modes import ModeTable
 from .operators import Operator, as_number, constant
 from .parser import parse
-from .spelling import key_of
-from .tokens import PlacedError, tokenize
-from .tree import Adjoint, Call, Name, Node, Number, Power, Product, Range, Series, Sum, Term
+from .spelling import key_of, stem_and_subscript
+from .tokens import PlacedError, placed, tokenize
+from .tree import (
+    RELATIONS,
+    Adjoint,
+    Call,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Series,
+    Sum,
+    Term,
+    descendants,
+    unwrapped,
+)
 from .words import Words
 
 # Operations on numbers that all the sums of one system may need.
@@ -67,7 +81,7 @@ class Evaluator:
 
     def _exponent(self, node: Node, bound: Bound) -> Operator:
         """In (-1)^i, the i is plainly the index."""
-        inner = node.terms[0].node if isinstance(node, Sum) and len(node.terms) == 1 else node
+        inner = unwrapped(node)
         if isinstance(inner, Name) and isinstance(number := bound.get(inner.text), int):
             return constant(Complex(fmpq(number)))
         return self.value(node, bound)
@@ -109,33 +123,49 @@ class Evaluator:
         finally:
             self._in_index = outer
 
-    def values_of(self, node: Series, bound: Bound) -> Sequence[int | str]:
-        try:
-            return self._range(node.over, bound)
-        except PlacedError:
-            raise
-        except InputError as error:
-            raise PlacedError(str(error), node.start, node.end) from None
+    def _whole(self, node: Node, bound: Bound) -> int:
+        return whole_number(self.index_number(node, bound), "a limit of a sum")
 
-    def _range(self, over: Range, bound: Bound) -> Sequence[int | str]:
+    def values_of(self, node: Series, bound: Bound) -> Sequence[int | str]:
+        """Before any condition is applied."""
+        with placed(node.start, node.end):
+            return self._range(node, bound)
+
+    def _range(self, node: Series, bound: Bound) -> Sequence[int | str]:
+        over = node.over
+        if over.implied and over.name in self.constants.names:
+            raise InputError(f"this is ambiguous: is {quote(over.name)} an index or a parameter?")
         if over.first is not None and over.last is not None:
-            first, last = (
-                whole_number(self.index_number(limit, bound), "a limit of a sum")
-                for limit in (over.first, over.last)
-            )
+            first, last = self._whole(over.first, bound), self._whole(over.last, bound)
             if last < first - 1 and not bound:
                 raise InputError(f"the sum runs backwards, from {first} to {last}")
-            return range(first, last + 1)
-        if over.listed:
-            return over.listed
-        if self.table is None or not all(label.isdigit() for label in self.table.labels):
-            raise InputError(
-                f"the sum over {quote(over.name)} needs limits, or a count under modes"
-            )
-        return range(1, len(self.table.labels) + 1)
+            if (step := self._whole(over.step, bound) if over.step else 1) < 1:
+                raise InputError("the step of a sum must be positive")
+            return range(first, last + 1, step)
+        return over.listed or self._declared_values(node)
+
+    def _declared_values(self, node: Series) -> Sequence[int | str]:
+        """A sum with no limits runs over the declared modes that its index can name."""
+        table, index = self.table or ModeTable((), {}), node.over.name
+        if table.labels and not table.own:
+            return range(1, len(table.labels) + 1)
+        names = [stem_and_subscript(x.text) for x in descendants(node) if isinstance(x, Name)]
+        stems = {key_of(stem) for stem, subscript in names if key_of(subscript) == index}
+        choices = {table.subscripts_of(stem) for stem in stems} - {()}
+        if len(choices) != 1 or not all(next(iter(choices))):
+            raise InputError(f"the sum over {quote(index)} needs limits, or declared modes")
+        return [int(x) if x.isdigit() else x for x in choices.pop()]
 
     def terms_of(self, node: Series, bound: Bound) -> Iterator[Bound]:
-        return ({**bound, node.over.name: value} for value in self.values_of(node, bound))
+        for value in self.values_of(node, bound):
+            inner = {**bound, node.over.name: value}
+            with placed(node.start, node.end):
+                holds = all(
+                    RELATIONS[relation](self._whole(left, inner), self._whole(right, inner))
+                    for left, relation, right in node.over.conditions
+                )
+            if holds:
+                yield inner
 
     def _series(self, node: Series, bound: Bound) -> Operator:
         total: Operator = {}
@@ -178,9 +208,12 @@ class Evaluator:
                 if doubt.refused:
                     raise PlacedError(doubt.message, doubt.start, doubt.end)
                 self.notes[doubt.message] = None
-            if factor.operation == "%":
+            if factor.operation in ("%", "//"):
                 whole = constant(number) if operator is None else operator
-                number, operator = _remainder(whole, value, node.negative), None
+                number, operator = (
+                    _divided(whole, value, node.negative)[factor.operation == "%"],
+                    None,
+                )
                 node = node._replace(negative=False)
             elif factor.operation == "/":
                 number = number * as_number(value, "a divisor").inverse()
@@ -253,9 +286,10 @@ def _applied(function: str, argument: Operator) -> Operator:
     return {monomial: FUNCTIONS[function](value) for monomial, value in argument.items()}
 
 
-def _remainder(left: Operator, right: Operator, negative: bool) -> Complex:
-    role = "each side of a remainder"
+def _divided(left: Operator, right: Operator, negative: bool) -> list[Complex]:
+    """The quotient and the remainder."""
+    role = "each side of % or //"
     number, modulus = (whole_number(as_number(x, role), role) for x in (left, right))
     if not modulus:
         raise InputError("division by zero")
-    return Complex(fmpq((-number if negative else number) % modulus))
+    return [Complex(fmpq(x)) for x in divmod(-number if negative else number, modulus)]

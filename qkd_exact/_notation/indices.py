@@ -41,6 +41,9 @@ class Subscripts:
     numbered: set[str] = field(default_factory=set)
     # In the first release's text, a subscript is only a part of its name.
     literal: bool = False
+    # In Python's text, the first member of a list is w[0], and a[-1] is the last.
+    is_python: bool = False
+    from_zero: set[str] = field(default_factory=set)
 
     def observe(self, name: Name) -> None:
         stem, subscript = stem_and_subscript(name.text)
@@ -71,11 +74,28 @@ class Subscripts:
             if name.indexed or not self._is_known(literal):
                 raise
             return literal
+        if self.is_python and name.indexed:
+            parts = self._as_in_python(stem, parts)
         spelt = [str(part).replace("-", "minus") for part in parts]
         options = [f"{stem}_{'_'.join(spelt)}", f"{stem}_{''.join(spelt)}"]
         if runs and not name.indexed:
             options.append(literal)
         return next(filter(self._is_known, options), options[0])
+
+    def _as_in_python(self, stem: str, parts: list[int | str]) -> list[int | str]:
+        numbers = [int(part) for part in parts if re.fullmatch(r"-?[0-9]{1,10}", str(part))]
+        if any(number < 0 for number in numbers):
+            raise InputError(
+                "this is ambiguous: a negative index, or one that counts from the end? "
+                f"Write {stem}_{{j-1}} or {stem}[(j-1) % N]"
+            )
+        if key_of(stem) not in self.constants.lists or len(numbers) < len(parts):
+            return parts
+        self.from_zero.add(stem)
+        shifted: list[int | str] = [number + 1 for number in numbers]
+        if "_".join(map(str, [stem, *shifted])) not in self.constants:
+            raise InputError(f"the list {quote(stem)} has no member {numbers}, counting from 0")
+        return shifted
 
     def _values(self, part: str, stem: str, indexed: bool, bound: Bound) -> list[int | str]:
         key = key_of(part) if part.isalnum() else part

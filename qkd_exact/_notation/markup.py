@@ -28,6 +28,9 @@ _COMMANDS = (
     | dict.fromkeys(["vert", "lvert", "rvert"], "|")
     | dict.fromkeys(["bmod", "mod"], "%")
     | dict.fromkeys(["frac", "tfrac", "dfrac", "cfrac", "nicefrac"], "\\frac ")
+    | dict.fromkeys(["ne", "neq"], "≠")
+    | dict.fromkeys(["le", "leq", "leqslant"], "≤")
+    | dict.fromkeys(["ge", "geq"], "≥")
     | dict.fromkeys(["hc", "Hc"], " h.c.")
     | {"sqrt": "√", "sum": "∑", "in": "∈", "pm": "±", "lbrack": "[", "rbrack": "]", "div": "/"}
 )

@@ -142,6 +142,11 @@ class ModeTable:
     def _at_position(self, number: str) -> int | None:
         return int(number) - 1 if len(number) < 10 and 0 < int(number) <= len(self.labels) else None
 
+    def subscripts_of(self, stem: str) -> tuple[str, ...]:
+        """Of the user's names with this stem; an empty one for the stem alone."""
+        parts = map(stem_and_suffix, self._own_keys)
+        return tuple(sorted(suffix for other, suffix in parts if other == stem))
+
     def knows(self, name: str) -> bool:
         return bool(self.standard(name) or self.find(name))
 

@@ -68,12 +68,15 @@ def define_parameters(parameters: object, hbar: object, context: Context) -> Non
         raise InputError("parameters must map names to numbers or expressions")
     constants = context.constants
     given: dict[str, object] = {}
-    for key, value in (item for entry in parameters.items() for item in _members(*entry)):
-        name = _new_name(key, "parameters", context)
-        constants.declare(name, key if isinstance(key, str) else None)
-        given[name] = value
-        if len(given) > _LONGEST_LIST:
-            raise InputError(f"parameters are past the limit of {_LONGEST_LIST} numbers")
+    for whole, entry in parameters.items():
+        for key, value in _members(whole, entry):
+            name = _new_name(key, "parameters", context)
+            constants.declare(name, key if isinstance(key, str) else None)
+            given[name] = value
+            if key is not whole:
+                constants.lists.add(key_of(given_name(whole)))
+            if len(given) > _LONGEST_LIST:
+                raise InputError(f"parameters are past the limit of {_LONGEST_LIST} numbers")
     places = {name: f"parameter {quote(name)}" for name in given}
     if hbar is not None:
         if constants.defined("hbar"):

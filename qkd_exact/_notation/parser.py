@@ -2,7 +2,7 @@ r"""The expression grammar. Text becomes a tree, and is never evaluated as Pytho
 
 text    = [name ["/" "hbar"] "="] sum
 sum     = term {("+" | "-") (term | "h.c.")}
-term    = factor {["*" | "/" | "%"] factor}
+term    = factor {["*" | "/" | "//" | "%"] factor}
 factor  = {"+" | "-"} atom {adjoint} [("^" | "**") factor]
 atom    = number | name | group | "|" sum "|" | "√" atom | "\frac" atom atom | "e" "^" factor
         | function ["^" atom] (group | [number] factor) | series
@@ -89,8 +89,8 @@ class _Parser(RangeReader):
         factors = [Factor(self.factor())]
         while True:
             operation, doubt, at = "*", None, self.at
-            if token := self.take("*", "/", "%", ".", "@"):
-                operation = token.kind if token.kind in "/%" else "*"
+            if token := self.take("*", "/", "//", "%", ".", "@"):
+                operation = "*" if token.kind in ".@" else token.kind
                 negative ^= self.signs()
             elif not self.continues():
                 break
@@ -258,8 +258,10 @@ class _Parser(RangeReader):
     def prefixed(self, token: Token) -> Node:
         """What follows a function, a radical, a fraction or a sum."""
         if token.kind == "sum":
-            ranges = self.ranges_below(token)
-            return self.series(ranges, self.term(), token)
+            ranges, outer = self.ranges_below(token), self.enclosing
+            self.enclosing = outer | {over.name: over for over in ranges}
+            node, self.enclosing = self.term(), outer
+            return self.series(ranges, node, token)
         if token.kind == "\\frac":
             above, below = self.argument(), self.argument()
             return Product((Factor(above), Factor(below, "/")))

@@ -2,6 +2,7 @@ r"""A cursor over tokens, and the part of the grammar that says what a sum runs 
 
 after a body:  , j=1..N    , (j, 1, N)    , {j, 1, N}    , {j, N}    , j, 1, N    for j in range(N)
 below a sign:  {j=1}^{N}    {j,k=1}^{N}    {j=1..N}    {j=1,2}    {j∈(L,R)}    {σ=±}    {j}
+               {j<k}    {j≠k}^{N}    {1≤j<k≤N}
 """
 
 from abc import ABC, abstractmethod
@@ -12,13 +13,26 @@ from .._scalars.complexes import UNIT, Complex
 from .._scalars.reals import ZERO
 from .spelling import key_of
 from .tokens import CLOSING, PlacedError, Token
-from .tree import Name, Node, Number, Parsed, Range, Series, Sum, Term, descendants
+from .tree import (
+    Condition,
+    Name,
+    Node,
+    Number,
+    Parsed,
+    Range,
+    Series,
+    Sum,
+    Term,
+    descendants,
+    unwrapped,
+)
 
 _HOW = r"write a sum as sum(…, j=1..N) or \sum_{j=1}^{N}"
 _HINTS = {
     ",": "; write decimals with a point, and one text for each channel",
     "=": "; only a leading name and = can be left out",
     "range": "; " + _HOW,
+    "relation": "; " + _HOW,
     "number": "; write * before a number",
     "conjugate": "; write + h.c.",
     "±": "; choose one sign",
@@ -30,6 +44,8 @@ class RangeReader(ABC):
     def __init__(self, text: str, tokens: list[Token]) -> None:
         self.text, self.tokens, self.at = text, list(tokens), 0
         self.parsed = Parsed(Sum(()))
+        # The indices of the ∑ signs around the cursor.
+        self.enclosing: dict[str, Range] = {}
 
     @abstractmethod
     def sum(self) -> Node: ...
@@ -119,12 +135,11 @@ class RangeReader(ABC):
                 over = self.values(name)
             else:
                 self.expect(",")
-                first = self.sum()
-                over = Range(
-                    name, *((first, self.sum()) if self.take(",") else (Number(UNIT), first))
-                )
+                over = self.arguments(name, Number(UNIT), 3 if bracket else 2)
             if bracket:
                 self.close(bracket)
+            if self.take("if"):
+                over = over._replace(conditions=self.conditions())
             # SymPy lists the innermost range first.
             ranges.insert(0 if bracket and bracket.kind == "(" else len(ranges), over)
         if not ranges:
@@ -133,10 +148,56 @@ class RangeReader(ABC):
 
     def python_range(self, name: str) -> Range:
         self.at += 1
-        bracket, first = self.expect("("), self.sum()
-        first, stop = (first, self.sum()) if self.take(",") else (Number(Complex(ZERO)), first)
+        bracket, over = self.expect("("), self.arguments(name, Number(Complex(ZERO)), 3)
         self.close(bracket)
-        return Range(name, first, Sum((Term(stop), Term(Number(UNIT), True))))
+        self.parsed.is_python = True
+        return over._replace(last=Sum((Term(over.last), Term(Number(UNIT), True))))
+
+    def arguments(self, name: str, start: Node, most: int) -> Range:
+        """The end, or the start, the end and perhaps a step."""
+        given = [self.sum()]
+        while len(given) < most and self.take(","):
+            given.append(self.sum())
+        first, last, *step = given if len(given) > 1 else (start, given[0])
+        return Range(name, first, last, step=step[0] if step else None)
+
+    def conditions(self) -> tuple[Condition, ...]:
+        """A chain such as 1 ≤ j < k ≤ N, link by link."""
+        links, left = [], self.sum()
+        while relation := self.take("relation"):
+            links.append((left, relation.text, left := self.sum()))
+        if not links:
+            raise self.fault(_HOW)
+        return tuple(links)
+
+    def ranges_where(self) -> list[Range]:
+        """The indices in a condition below a sign."""
+        start, links = self.next, self.conditions()
+        self.expect("}")
+        sides = [links[0][0], *(right for _, _, right in links)]
+        names = [key_of(x.text) if isinstance(x := unwrapped(side), Name) else "" for side in sides]
+        outer = next((self.enclosing[x] for x in names if x in self.enclosing), Range(""))
+        if len(links) > 1 and not names[0] and all(x[1] in ("<", "≤", "<=") for x in links):
+            names, over = names[1:-1], Range("", sides[0], sides[-1])
+        elif self.take("^"):
+            is_above = links[0][1] in (">", "≥", "≠") and names[0] not in self.enclosing
+            if outer.name and not is_above:
+                raise PlacedError(_HOW, start.start, self.last.end)
+            over = Range("", outer.first or Number(UNIT), self.upper_limit())
+        else:
+            # Beside j = 2..N, k ≠ j has the same limits, but k < j may start anywhere.
+            over = outer._replace(conditions=()) if links[0][1] == "≠" else Range("")
+        new = [name for name in dict.fromkeys(names) if name not in self.enclosing]
+        if not new or not all(map(str.islower, names)):
+            raise PlacedError(_HOW, start.start, self.last.end)
+        ranges = [over._replace(name=name, implied=name != names[0]) for name in new]
+        return [*ranges[:-1], ranges[-1]._replace(conditions=links)]
+
+    def upper_limit(self) -> Node:
+        limit, is_bare = self.atom(), self.last.kind not in CLOSING.values()
+        if is_bare and self.next.kind in ("+", "-") and not self.next.spaced:
+            raise self.fault("this is ambiguous: a part of the limit, or a sign? Write ^{N-1}")
+        return limit
 
     def values(self, name: str) -> Range:
         """1..N, or a list in brackets."""
@@ -175,8 +236,11 @@ class RangeReader(ABC):
     def ranges_below(self, sign: Token) -> list[Range]:
         if not sign.text.endswith("_"):
             raise PlacedError(_HOW, sign.start, sign.end)
-        bracket, names = self.expect("{"), [self.index()]
-        while self.take(","):
+        bracket = self.expect("{")
+        if any(token.kind == "relation" for token in self.tokens[self.at + 1 : self.at + 2]):
+            return self.ranges_where()
+        names = [self.index()]
+        while self.take(",") or self.next.kind == "name":
             names.append(self.index())
         over = Range("")
         if self.take("=", "∈"):
@@ -192,7 +256,7 @@ class RangeReader(ABC):
         self.close(bracket)
         if over.last is None and not over.listed and (over.first or self.next.kind == "^"):
             self.expect("^")
-            over = Range("", over.first or Number(UNIT), self.atom())
+            over = Range("", over.first or Number(UNIT), self.upper_limit())
         return [over._replace(name=name) for name in names]
 
 

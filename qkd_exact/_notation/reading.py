@@ -151,6 +151,7 @@ class Reading:
         for tree in self.trees:
             subscripts.lengths |= tree.lengths
             subscripts.indices |= tree.indices
+            subscripts.is_python |= tree.is_python
         for name in self.names():
             subscripts.observe(name)
         survey = Survey(self.evaluator)
@@ -161,6 +162,8 @@ class Reading:
             with pointing(source.place, source.given):
                 survey.visit(tree.root, {}, number)
         self._mentions = survey.mentions
+        if lists := sorted(subscripts.from_zero):
+            self.notes.append(f"Beside range(), lists count from 0 as in Python: {listing(lists)}.")
         if self.table is None and self._has_modes:
             self.notes += survey.overruns()
 

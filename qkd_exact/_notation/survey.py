@@ -12,7 +12,7 @@ from .evaluation import Evaluator
 from .indices import Bound
 from .spelling import key_of, stem_and_suffix
 from .tokens import PlacedError
-from .tree import Adjoint, Name, Node, Series, Sum, children, descendants
+from .tree import Adjoint, Name, Node, Series, children, descendants, unwrapped
 
 # A mode has at most this many spellings that differ in their keys: a, q, p, x, n and capitals.
 _NAMES = 9 * limits.MODES
@@ -81,7 +81,7 @@ class Survey:
                 self.visit(node.body, inner, text)
         elif isinstance(node, Name):
             self._mention(node, bound, text)
-        elif isinstance(node, Adjoint) and isinstance(name := _unwrapped(node.operand), Name):
+        elif isinstance(node, Adjoint) and isinstance(name := unwrapped(node.operand), Name):
             if mention := self._mention(name, bound, text):
                 mention.daggered |= node.true_dagger
                 mention.conjugated = True
@@ -104,9 +104,3 @@ class Survey:
         if node.domain is None:
             mention.node = mention.node._replace(domain=None)
         return mention
-
-
-def _unwrapped(node: Node) -> "Node | None":
-    while isinstance(node, Sum) and len(node.terms) == 1 and node.terms[0].node is not None:
-        node = node.terms[0].node
-    return node

@@ -1,7 +1,8 @@
 """Text, cut into tokens that know their place in what the user typed."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from .._base import limits
@@ -23,14 +24,14 @@ _TOKEN = re.compile(
     | (?:np|numpy|math|cmath|sp|sympy|scipy|qt|qutip)\.(?=[A-Za-z])(?!dag\(\s*\))
     | (?P<name>{WORD}(?:(?<=_)(?:\{{(?:[^{{}}]|\{{[^{{}}]*\}}){{1,200}}\}}|[+-]))?)
     | (?P<range>\.\.\.?|…|:(?!=))
-    | (?P<symbol>\*\*|\\(?:frac|over)(?![A-Za-z])|:=|\.[*/^]|[-+*/^()√\[\]{{}},=|%∈±.@;])
+    | (?P<relation>[<>!=]=|[<>≠≤≥])
+    | (?P<symbol>\*\*|//|\\(?:frac|over)(?![A-Za-z])|:=|\.[*/^]|[-+*/^()√\[\]{{}},=|%∈±.@;])
     | (?P<stray>\\[A-Za-z]+|[^\s\u200b\ufeff{BREAK}])""",
     re.VERBOSE,
 )
 _DAGGER_SUFFIX = re.compile(r"(\w+?)_dag(?:ger)?|([a-d](?:_?[0-9]+)?)dag(?:ger)?")
 _STRAY_HINTS = dict.fromkeys(
-    ["<", ">", "≠", "⟨", r"\langle", r"\ne", r"\neq", r"\le", r"\leq"],
-    r"; a sum needs plain limits, as in \sum_{j=1}^{N} \sum_{k=j+1}^{N}",
+    ["⟨", r"\langle"], r"; a sum over neighbours needs plain limits, as in \sum_{j=1}^{N-1}"
 ) | {r"\infty": "; a sum needs a finite limit", "#": "; write a dagger as † or '"}
 
 
@@ -49,6 +50,17 @@ class PlacedError(InputError):
     def __init__(self, message: str, start: int, end: int) -> None:
         super().__init__(message)
         self.start, self.end = start, end
+
+
+@contextmanager
+def placed(start: int, end: int) -> Iterator[None]:
+    """Give a fault this place, unless it has a closer one."""
+    try:
+        yield
+    except PlacedError:
+        raise
+    except InputError as error:
+        raise PlacedError(str(error), start, end) from None
 
 
 def tokenize(text: str, known: Container[str], plus_is_sign: bool = False) -> list[Token]:

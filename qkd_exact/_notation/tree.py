@@ -1,11 +1,15 @@
 """What a text says, before any name in it has a value. Places count characters from 0."""
 
 from dataclasses import dataclass, field
+from operator import eq, ge, gt, le, lt, ne
 from typing import NamedTuple, TypeAlias
 
 from .._scalars.complexes import Complex
 
 Node: TypeAlias = "Number | Name | Adjoint | Power | Call | Product | Sum | Series"
+Condition: TypeAlias = tuple[Node, str, Node]
+
+RELATIONS = {"<": lt, ">": gt, "<=": le, "≤": le, ">=": ge, "≥": ge, "!=": ne, "≠": ne, "==": eq}
 
 
 class Number(NamedTuple):
@@ -79,6 +83,14 @@ class Range(NamedTuple):
     first: "Node | None" = None
     last: "Node | None" = None
     listed: tuple[int | str, ...] = ()
+    step: "Node | None" = None
+    conditions: tuple[Condition, ...] = ()
+    # It is an index only by standing in a condition, as the j of i < j is.
+    implied: bool = False
+
+    def parts(self) -> list[Node]:
+        sides = [side for left, _, right in self.conditions for side in (left, right)]
+        return [node for node in (self.first, self.last, self.step, *sides) if node is not None]
 
 
 class Series(NamedTuple):
@@ -93,6 +105,8 @@ class Parsed:
     root: Node
     # The text began with H/ħ =.
     per_hbar: bool = False
+    # It has a range(), so its brackets count from 0.
+    is_python: bool = False
     # The names in the limits of sums, and the indices that sums bind.
     lengths: set[str] = field(default_factory=set)
     indices: set[str] = field(default_factory=set)
@@ -122,5 +136,11 @@ def descendants(node: Node, limits: bool = False) -> list[Node]:
     for parent in found:
         found += children(parent)
         if limits and isinstance(parent, Series):
-            found += [x for x in (parent.over.first, parent.over.last) if x is not None]
+            found += parent.over.parts()
     return found
+
+
+def unwrapped(node: Node) -> Node:
+    while isinstance(node, Sum) and len(node.terms) == 1 and node.terms[0].node is not None:
+        node = node.terms[0].node
+    return node

@@ -16,9 +16,10 @@ from .tokens import CLOSING, PlacedError, Token, is_true_dagger
 
 _LONGEST_RUN = 48
 _LONGEST_INDEX = 40
-_INDEX_SIGNS = {"+", "-", "*", "/", "%", ",", "(", ")", "^", "[", "]"}
-_KEYWORDS = {"for": "for", "in": "∈", "mod": "%", "im": "name"}
+_INDEX_SIGNS = {"+", "-", "*", "/", "//", "%", ",", "(", ")", "^", "[", "]"}
+_KEYWORDS = {"for": "for", "in": "∈", "if": "if", "mod": "%", "im": "name"}
 _KEYWORDS |= dict.fromkeys(["hc", "Hc", "HC"], "conjugate")
+_BELOW = ("name", ",", "relation", "number")
 _ENDS = {"+", "-", "*", "/", ",", "end", *CLOSING.values()}
 _CONTINUES = re.compile(rf"[\d_{SUBSCRIPTS}]")
 _ACCENT = re.compile(r"(?<=.)(?:bar|tilde|prime)")
@@ -77,9 +78,11 @@ class Words:
             return
         below = False
         for before, token, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
-            below = before.kind == "sum" or (below and token.kind in ("name", ","))
-            if token.kind == "name" and (
-                below
+            below = before.kind == "sum" or (below and token.kind in _BELOW)
+            if below and before.kind == "{" and after.kind == "}" and _is_pair(token.text):
+                yield from token.text
+            elif token.kind == "name" and (
+                (below and (before.kind != "relation" or token.text.islower()))
                 or after.kind in ("=", "∈")
                 or before.text == "for"
                 or (after.kind == "," and before.kind in ("(", "{", ",") and token.text.islower())
@@ -269,9 +272,10 @@ class Words:
             readings.append(f"a mode {quote(word)}, which modes would declare")
         if ways and word == "im" and following in ("*", "("):
             readings.append("'Im(…)'" if following == "(" else "'i'")
-        if len(ways) == 1 and following != "adjoint":
-            lowered = f"{ways[0][0]}_{''.join(ways[0][1:])}"
-            readings += [quote(lowered)] * (lowered in self.constants)
+        if len(ways) == 1:
+            # Text that was copied from a page has ωc for ω_c.
+            pairs = pairwise(ways[0][:-1] if following == "adjoint" else ways[0])
+            readings += [quote(x) for x in map("_".join, pairs) if x in self.constants]
         if len(readings) > 1:
             message = f"this is ambiguous: {readings[0]} or {readings[1]}"
             raise PlacedError(message, token.start, token.end)
@@ -384,6 +388,11 @@ class Words:
             name == "N" or key_of(name) in self.indices or set(name) <= self.indices
             for name in re.findall(r"[^\W\d_]+", subscript)
         )
+
+
+def _is_pair(word: str) -> bool:
+    r"""Whether it is two indices, as in \sum_{jk}."""
+    return bool(re.fullmatch(r"([a-z])(?!\1)[j-z]", word)) and word not in LETTER_NAMES
 
 
 def _style_of_sums(tokens: list[Token]) -> str | None:

@@ -85,6 +85,15 @@ REFUSED = [
     ("3½ a†a", {}, "undefined"),
     ("a#*a", {}, "write a dagger as"),
     (r"\sum_{j=1}^N a_j^\dagger a_{j+1} + h.c., a_{N+1} = a_1", {}, "write a ring as"),
+    (r"\sum_j b_j^\dagger c_j + h.c.", {"modes": ["b1", "b2", "c1"]}, "needs limits"),
+    (r"\sum_{j<k} a_j^\dagger a_j", {"modes": 3}, "is 'k' an index or a parameter"),
+    (r"\sum_{j<N} a_j^\dagger a_j", {"modes": 3}, "write a sum as"),
+    (r"\sum_{j=1}^N-1 a_j^\dagger a_j", {}, "a part of the limit, or a sign"),
+    ("sum(a[j].dag()*a[j-1] + h.c. for j in range(N))", {}, "counts from the end"),
+    ("sum(w[j]*q1^2 for j in range(1, 3))", {"parameters": {"w": [1, 2]}}, "no member [2]"),
+    ("sum(q1^2 for j in range(0, 3, -1))", {}, "step of a sum must be positive"),
+    (r"\sum_{j=2}^N\sum_{l<j} a_j^\dagger a_l + h.c.", {}, "'l' needs limits"),
+    ("ħωc(a + a†)", {"parameters": {"omega_c": 1}}, "'ħ*ω*c' or 'ω_c'"),
     ("log(-1) a†a", {}, "must be positive"),
     ("atanh(1) a†a", {}, "between −1 and 1"),
 ]
@@ -113,6 +122,7 @@ NOTED = [
     ("a†a + m†m", {}, "on a real number changes nothing: m†"),
     ("a†a + b'b", {}, "a prime as a dagger in b'"),
     ("g^1/2*q1^2", {}, "was read as (g^1)/2"),
+    ("sum(w[j]*q1^2 for j in range(2))", {"parameters": {"w": [1, 2]}}, "count from 0"),
     ("hbar*q1^2", {"parameters": {"hbar": "1e-34"}}, "give hbar as a key"),
     ("sum(a[j]†a[j+1] + h.c., j=1..N)", {}, "one past the end"),
 ]

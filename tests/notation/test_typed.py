@@ -161,6 +161,8 @@ SPELLINGS = {
         "sum([J*a[j].dag()*a[j+1] for j in range(1, N)]) + h.c.",
         "Sum(J*Dagger(a[j])*a[j + 1], (j, 1, N - 1)) + h.c.",
         "Sum[J SuperDagger[a[j]] a[j + 1], {j, N - 1}] + h.c.",
+        "sum(J*a[j].dag()*a[N//2] for j in range(0, N, 2)) + h.c.",
+        "Sum[J a[j]† a[2], {j, 1, N, 2}] + h.c.",
         "sum(J*a(j)'*a(j+1), j, 1, N-1) + h.c.",
         "sum(J*a[j]'*a[j+1] for j in 1:N-1) + h.c.",
     ],
@@ -171,6 +173,11 @@ SPELLINGS = {
         r"J\sum_{j=1}^N\sum_{k=j+1}^N (a_j^\dagger a_k + h.c.)",
         r"J\sum_{j,k=1}^N a_j^\dagger a_k - J\sum_{j=1}^N n_j",
         "sum(J a[j]† a[k], j=1..N, k=j+1..N) + h.c.",
+        r"J\sum_{i \neq j}^N a_i^\dagger a_j",
+        r"J\sum_{1\le j<k\le N} (a_j^\dagger a_k + h.c.)",
+        r"J\sum_{j=0}^{N-1}\sum_{k\ne j} a_j^\dagger a_k",
+        r"J\sum_{j=1}^N\sum_{k>j}^N (a_j^\dagger a_k + h.c.)",
+        "sum(J*a[i].dag()*a[j] for i in range(N) for j in range(N) if i != j)",
     ],
 }
 
@@ -195,6 +202,8 @@ def test_spellings(plain, typed):
         (r"\sum_{j=1}^1 2j (x_jp_j + p_jx_j)", {}, "2*(q1*p1 + p1*q1)"),
         ("xp + px + 0 x", {}, "q1*p1 + p1*q1"),
         (r"\omega' a^\dagger a", {"omega'": 4}, f"4*{N1}"),
+        ("sum(w[j]*a[j].dag()*a[j] for j in range(3))", {"w": [1, 2, 3]}, None),
+        ("sum(W[j][1]*a[j].dag()*a[j] for j in range(1, 4))", {"W": np.c_[4:8, 0:4]}, None),
         ("G_+ a†a + G_{-} b†b", {"G_+": 1, "G_-": 2}, f"{N1} + 2*dag(a2)*a2"),
         ("g*a1'*a1 + g'*a2'*a2", {"g'": 1}, f"2*{N1} + dag(a2)*a2"),
         (r"\bar g a^\dagger a", {"gbar": 4}, f"4*{N1}"),
@@ -246,6 +255,15 @@ def test_declared_modes_keep_their_order():
     assert_same(load("g b†b + x p + p x", modes=["b", "a"], quadratures=[["x", "p"]]),
                 load(f"2*{N1} + q3*p3 + p3*q3", modes=3))  # fmt: skip
     assert_same(load(r"\sum_j j x_j^2", "a_N", modes="N"), load("q1^2 + 2*q2^2 + 3*q3^2", "a3"))
+
+
+def test_a_sum_without_limits_runs_over_declared_modes():
+    star = load("2*(dag(a1)*(a2 + a3) + h.c.)")
+    for modes in (["a", "b_1", "b_2"], ["a", "b_L", "b_R"]):
+        assert_same(load(r"g\sum_j (a^\dagger b_j + h.c.)", modes=modes), star)
+    assert_same(load(r"J\sum_{i<j} (a_i^\dagger a_j + h.c.)", modes=3), load(RING))
+    table = {"W": 3 - 3 * np.eye(3, dtype=int)}
+    assert_same(load(r"\sum_{ij} W_{ij} a_i^\dagger a_j", more=table, modes=3), load(RING))
 
 
 def test_inferred_modes_are_in_natural_order():
