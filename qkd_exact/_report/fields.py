@@ -33,7 +33,7 @@ def _angle(angle: arb) -> Math:
     return decimal(angle)
 
 
-def _outputs(angles: Angles, channel: int, channels: int) -> list[Part]:
+def _outputs(angles: Angles, channel: int, channels: int, source: str = "") -> list[Part]:
     if angles == "all":
         return ["every output quadrature" + f" of channel {channel}" * (channels > 1)]
     spelt = [_angle(x) for x in angles]
@@ -41,17 +41,17 @@ def _outputs(angles: Angles, channel: int, channels: int) -> list[Part]:
     if all(letters):
         return listed([[port(str(x), "out", channel, channels)] for x in letters], len(spelt))
     text, latex = (", ".join(side) for side in zip(*spelt, strict=True))
-    source = "the output" if channels == 1 else f"output {channel}"
+    source = source or ("the output" if channels == 1 else f"output {channel}")
     return [f"{source} at ", Math(f"θ = {text}", rf"\theta = {latex}")]
 
 
 def _verdict(found: Homodyne, channel: int, channels: int) -> list[Part]:
     free = _outputs(found.angles, channel, channels)
     if not found.carries_signal:
-        return ["no; ", *free, ": free of the conjugate input, but blind to the force"]
+        return ["no; back-action vanishes in ", *free, ", but so does the signal"]
     blind = () if found.blind in (None, "all") else found.blind or ()
     if found.angles == "all":
-        but = [" but ", *_outputs(blind, channel, channels)] if blind else []
+        but = [" but ", *_outputs(blind, channel, channels, "that")] if blind else []
         return ["yes, in ", *free, *but]
     seeing = tuple(x for x in found.angles if not any(x.overlaps(y) for y in blind))
     return ["yes, in ", *_outputs(seeing, channel, channels)]
@@ -79,6 +79,10 @@ def evasion_rows(response: Response, signal: str | None, most: int) -> Iterator[
                 line = row(label, *_verdict(angles, channel, channels), how)
         yield line
     yield from more(len(found), most)
+    unchecked = ["the loss"] * bool(channels and response.view.data.loss.size)
+    unchecked += ["noise from the other channels"] * bool(found and channels > 1)
+    if unchecked:
+        yield row("  not counted", " and ".join(unchecked))
 
 
 def vanishing_rows(response: Response) -> Iterator[Row]:

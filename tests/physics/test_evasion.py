@@ -135,3 +135,26 @@ def test_data_finer_than_float64_is_held_to_its_own_digits():
             values = {"g": root, "h": other}
             system = operators("2*(a1†*a1 - a2†*a2) + (g*q1 + h*q2)*q3", ["a3"], values)
             assert {x[0] + x[2] for x in qk.decompose(system).transfers if x.vanishes} == expected
+
+
+@pytest.mark.parametrize(
+    ("more", "loss", "caveat"),
+    [
+        ([], None, None),
+        ([], "a1/10", "the loss"),
+        (["p1"], None, "noise from the other channels"),
+        (["p1"], "a1/10", "the loss and noise from the other channels"),
+    ],
+)
+def test_the_report_says_what_evasion_leaves_out(more, loss, caveat):
+    """A second meter of p kicks q, which the first one reads."""
+    report = qk.decompose(qk.System.from_operators("0", ["q1", *more], loss=loss)).report(
+        signal="p1"
+    )
+    assert "force on p1: yes" in report
+    assert f"  not counted: {caveat}\n" in report if caveat else "not counted" not in report
+
+
+def test_the_report_denies_evasion_at_the_standard_quantum_limit():
+    report = qk.decompose(qk.System.from_operators("p1^2/2 + 2*q1^2", "q1")).report(signal="q1")
+    assert "force on q1: no; back-action vanishes in p_out, but so does the signal" in report
