@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import arb, fmpz
@@ -13,7 +14,7 @@ from .._base.precision import digits_for
 from .._base.public import record
 from .._notation.vocabulary import latex_name
 
-_DECIMAL_DIGITS = 10
+DECIMAL_DIGITS, _MOST_DIGITS = 10, 20
 # A formula that must fit a line keeps this many terms and digits.
 _LINE_WIDTH, _BRIEF_TERMS, _BRIEF_DIGITS = 68, 3, 5
 _FRACTION_WIDTH = 50
@@ -96,7 +97,7 @@ def _over(numerator: Math, square: int, several: bool) -> Math:
     return Math(f"{top}/{bottom}", rf"\frac{{{numerator.latex}}}{{{root.latex}}}")
 
 
-def decimal(ball: arb, digits: int = _DECIMAL_DIGITS) -> Math:
+def decimal(ball: arb, digits: int = DECIMAL_DIGITS) -> Math:
     """Rounded digits. Zeros at the end are dropped only if all the digits beyond are zeros too."""
     text = (
         ball.str(digits, radius=False)
@@ -138,9 +139,9 @@ def combination(terms: Sequence[Term], brief: bool = False, most: int | None = N
     """
     shown = [term for term in terms if not term.coefficient.contains(0)]
     if most is not None and len(shown) > most:
-        return _cut(shown, _largest_first(shown)[:most], _DECIMAL_DIGITS)
+        return _cut(shown, _largest_first(shown)[:most], DECIMAL_DIGITS)
     if not brief or len(shown) <= _LINE_WIDTH // 4:
-        whole = _spelt(shown, _DECIMAL_DIGITS)
+        whole = _spelt(shown, DECIMAL_DIGITS)
         faint = (abs(x.coefficient.mid()) for x in terms if x.coefficient.contains(0))
         if (largest := max(faint, default=0)) != 0:
             size = decimal(arb(short_text(estimate(largest), 1)))
@@ -163,8 +164,20 @@ def _cut(terms: Sequence[Term], chosen: list[int], digits: int) -> Math:
     return Math(f"{head.text} + … ({rest} more)", rf"{head.latex} + \dots\ (\text{{{rest} more}})")
 
 
-def number(ball: arb) -> Math:
-    return combination([Term(ball, NUMBER)])
+def number(ball: arb, digits: int = DECIMAL_DIGITS) -> Math:
+    term = Term(ball, NUMBER)
+    return combination([term]) if ball.contains(0) else _spelt([term], digits)
+
+
+def telling_digits(values: Sequence[arb], least: int = DECIMAL_DIGITS) -> int:
+    """Enough that different values print differently, as beside an optical carrier."""
+    ordered = sorted(values, key=arb.mid)
+    bits = (
+        log2_magnitude(abs(x) + abs(y)) - log2_magnitude(y - x)
+        for x, y in pairwise(ordered)
+        if not x.overlaps(y)
+    )
+    return min(max(least, digits_for(max(bits, default=0)) + 2), _MOST_DIGITS)
 
 
 def _spelt(terms: Sequence[Term], digits: int) -> Math:

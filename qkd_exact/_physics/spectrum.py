@@ -44,12 +44,16 @@ class Level(NamedTuple):
 
 
 class Irregular(NamedTuple):
-    """Modes' worth of a closed block that are "free", "defective" or "unstable"."""
+    """Modes' worth of a closed block that are "free", "defective" or "unstable".
+
+    `vectors` are their eigenvectors in the balanced frame, in float64.
+    """
 
     kind: str
     frequency: arb
     growth: arb
     modes: int
+    vectors: Array
 
 
 class Spectrum(NamedTuple):
@@ -128,7 +132,10 @@ def _general(block: Block, closed: bool) -> Spectrum:
         start += width
         if closed and value.real.mid() != 0:
             if value.real > 0 or not is_real:
-                found.irregular.append(Irregular("unstable", value.imag, value.real, cluster.size))
+                own = _unpaired(block, cluster, 0)
+                found.irregular.append(
+                    Irregular("unstable", value.imag, value.real, cluster.size, own)
+                )
             continue
         whole = closed and width == cluster.size
         kept, positive = _signature(form, None if whole else cluster.blur + block.unit)
@@ -141,8 +148,15 @@ def _general(block: Block, closed: bool) -> Spectrum:
         )
         if closed and (missing := (cluster.size - len(kept)) // (1 + is_real)):
             kind = "free" if is_real else "defective"
-            found.irregular.append(Irregular(kind, value.imag, value.real, missing))
+            own = _unpaired(block, cluster, len(kept))
+            found.irregular.append(Irregular(kind, value.imag, value.real, missing, own))
     return found
+
+
+def _unpaired(block: Block, cluster: Cluster, paired: int) -> Array:
+    """A cluster's eigenvectors, less the `paired` ones that have a commutator among them."""
+    span = np.linalg.qr(block.rows.astype(float) @ cluster.vectors.astype(complex))[0]
+    return np.asarray(span @ np.linalg.svd(adjoint(span) @ times_j(span))[0][:, paired:])
 
 
 def _signature(form: Array, blur: Size | None) -> tuple[list[int], int]:

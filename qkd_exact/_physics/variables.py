@@ -20,6 +20,8 @@ from .view import View
 
 # Coefficients of q and p this many bits apart would cancel in the printed digits of a and a†.
 _LOPSIDED_BITS = 10
+# A mode's Q and P whose coefficients are more bits apart than this are rescaled.
+_UNEQUAL_BITS = 2.5
 # However close two frequencies are, a formula keeps the terms above this.
 _LARGEST_BLUR = 1e-3
 
@@ -87,7 +89,7 @@ class Speller:
                 balls, kept = np.full(len(part), arb(0)), in_units(part, floor) > 1
                 balls[kept] = mapped(lambda x: (radius + x) * root, part[kept])
                 rows.append(times_powers(balls, -view.frame.units))
-            return self._pair(*rows)
+            return self._pair(*(rows if self.ladder else _readable(*rows)))
 
     def _pair(self, Q: Array, P: Array) -> tuple[Math, ...]:
         if self.ladder:
@@ -134,6 +136,15 @@ class Speller:
             for kind, x in parts.items()
             if not (x.contains(0) and (literal or abs(x.mid()) <= floor))
         ]
+
+
+def _readable(Q: Array, P: Array) -> tuple[Array, Array]:
+    """A canonical pair still, but without a factor such as √(mω) from the user's units."""
+    on_q, on_p = (max(map(log2_magnitude, row.tolist())) for row in (Q, P))
+    if abs(on_q - on_p) <= _UNEQUAL_BITS:
+        return Q, P
+    length = sum((x * x for x in Q.tolist() if not x.contains(0)), arb(0)).sqrt()
+    return (Q / length, P * length) if length > 0 else (Q, P)
 
 
 def named_variables(result: Solution, ladder: bool) -> Variables:

@@ -2,19 +2,18 @@
 
 from collections.abc import Callable, Iterator
 
-import numpy as np
 from flint import arb
 
 from .._base.numbers import short_text, to_ball
 from .._physics.accuracy import result_precision
 from .._physics.formulas import Math, decimal, number
 from .._physics.readout import Readout, reading
-from .._physics.variables import Speller, site_names
+from .._physics.variables import Speller
 from .._physics.view import LARGE_MODES
 from .._solvers.solution import Solution
 from .equations import transformed_system
 from .fields import evasion_rows, vanishing_rows
-from .modes import ModeRows
+from .modes import ModeRows, mostly_on
 from .rows import MOST_ITEMS, MOST_TERMS, Part, Row, Section, counted, more, row
 
 # The rows of a default report: a screen of 24 lines, less the title and two blank ones.
@@ -130,11 +129,6 @@ def _evidence_rows(readout: Readout, full: bool) -> Iterator[Row]:
 def _fragility_rows(readout: Readout, full: bool) -> Iterator[Row]:
     if (fragility := readout.fragility if full else readout.quick_fragility) is None:
         return
-    weights = np.square(np.abs(fragility.vector)).reshape(2, -1).sum(axis=0)
-    where = ""
-    if weights.any():
-        order = np.argsort(-weights.round(6), kind="stable")
-        sites = site_names(readout.result.system)
-        names = [sites[k] for k in order if weights[k] > weights.max() / 3]
-        where = f", mostly on {', '.join(names[:3])}{', …' * (len(names) > 3)}"
+    sites = mostly_on(readout.result.system, fragility.vector)
+    where = f", mostly on {sites}" * bool(sites)
     yield row("Fragility", f"a relative change of {fragility} would hide one more mode{where}")

@@ -6,10 +6,20 @@ from itertools import islice
 import numpy as np
 from flint import arb
 
+from .._base.layout import Array
+from .._model.system import System
 from .._physics.accuracy import result_precision
 from .._physics.dark import Mode
 from .._physics.decay import RATE_DIGITS
-from .._physics.formulas import Math, Term, combination, decimal, number
+from .._physics.formulas import (
+    DECIMAL_DIGITS,
+    Math,
+    Term,
+    combination,
+    decimal,
+    number,
+    telling_digits,
+)
 from .._physics.readout import Readout
 from .._physics.spectrum import Irregular, weights
 from .._physics.variables import Speller, site_names
@@ -18,7 +28,7 @@ from .rows import Names, Part, Row, counted, derivative, equation, listed, more,
 
 _BRIEF_ITEMS, _LINE_WIDTH = 3, 100
 _IRREGULAR = {
-    "free": "free, like a free mass, and drifting",
+    "free": "free to drift like a free mass",
     "defective": "defective, growing as a power of t",
     "unstable": "unstable",
 }
@@ -57,10 +67,15 @@ class ModeRows:
         yield from more(count, most)
 
     def _formulas(
-        self, label: str, formulas: tuple[Math, ...], block: str = "", index: int | None = None
+        self,
+        label: str,
+        formulas: tuple[Math, ...],
+        block: str = "",
+        index: int | None = None,
+        rough: bool = False,
     ) -> Iterator[Row]:
         for letter, formula in zip("b" if self.speller.ladder else "QP", formulas, strict=True):
-            named = equation(self.name(letter, block, index), formula, self.nearby)
+            named = equation(self.name(letter, block, index), formula, self.nearby or rough)
             yield row("  its partner" if letter == "P" else label, named)
 
     def dark(self, most: int) -> Iterator[Row]:
@@ -68,18 +83,18 @@ class ModeRows:
             return
         dark = self.readout.dark
         frequencies = [x.frequency for x in dark.levels for _ in range(x.modes)]
+        with dark.view.precision():
+            digits = telling_digits(frequencies[: most + _BRIEF_ITEMS], RATE_DIGITS)
         for k, mode in enumerate(islice(dark.modes(), most)):
             label = numbered("Decoherence-free mode", k, len(frequencies))
             yield from self._formulas(label, self.speller.mode(dark.view, mode))
             with dark.view.precision():
-                parts: list[Part] = [number(mode.frequency)]
+                parts: list[Part] = [number(mode.frequency, max(digits, DECIMAL_DIGITS))]
                 parts += ["; linewidth ", number(mode.linewidth)] * self.readout.has_loss
             yield self._with_weights(row("  its frequency", *parts), dark.view, mode)
         if rest := frequencies[most:]:
             with dark.view.precision():
-                shown = [
-                    [decimal(x, RATE_DIGITS) if x.mid() != 0 else "0"] for x in rest[:_BRIEF_ITEMS]
-                ]
+                shown = [[plain(x, digits)] for x in rest[:_BRIEF_ITEMS]]
             at = "frequency" if len(rest) == 1 else "frequencies"
             yield row("  and", f"{len(rest)} more, at the {at} ", *listed(shown, len(rest)))
         if not frequencies and self.speller.brief:
@@ -97,7 +112,9 @@ class ModeRows:
                     )
                     with dark.view.precision():
                         details = _details(found)
+                    where = mostly_on(self.result.system, np.hstack([x.vectors for x in found]))
                     yield row("No normal mode", f"{subject} {words}", *details)
+                    yield row("  mostly on", where)
             if qnd:
                 shifted = "; the modes above include the shift" * (
                     bool(dark.levels) and dark.driven and not dark.resonant
@@ -117,12 +134,14 @@ class ModeRows:
         modes, count = decay.nearly_dark(most)
         for k, mode in enumerate(modes):
             with decay.used.precision():
-                frequency = decimal(mode.frequency) if mode.frequency.mid() != 0 else "0"
-                parts = ["decay rate ", *_rate(mode.linewidth), ", frequency ", frequency]
+                frequency = plain(mode.frequency, telling_digits([x.frequency for x in modes]))
+                parts = ["decay rate ", *rate_parts(mode.linewidth), ", frequency ", frequency]
             label = numbered("Nearly dark mode", k, count)
-            yield self._with_weights(row(label, *parts), decay.used, mode)
+            yield row(label, *parts)
+            yield self._with_weights(row("  its weights"), decay.used, mode)
             if not self.speller.brief:
-                yield from self._formulas("  it is", self.speller.mode(decay.used, mode))
+                formulas = self.speller.mode(decay.used, mode)
+                yield from self._formulas("  it is", formulas, rough=not decay.used.fine)
         yield from more(count, most)
 
     def _with_weights(self, line: Row, view: View, mode: Mode) -> Row:
@@ -132,8 +151,9 @@ class ModeRows:
         floor = min(float(mode.blur), 1e-3) ** (1 if self.nearby else 1.5)
         order = sorted(np.flatnonzero(shares > floor), key=lambda k: -float(f"{shares[k]:.6g}"))
         items = [[f"{shares[k]:.3g} on {self.sites[k]}"] for k in order[: self.speller.most or 9]]
+        lead = [*line.parts, f"; weight{'s' * (len(order) > 1)} "] if line.parts else []
         while True:
-            parts = *line.parts, f"; weight{'s' * (len(order) > 1)} ", *listed(items, len(order))
+            parts = *lead, *listed(items, len(order))
             fits = len(line.label + "".join(map(str, parts))) + 2 <= _LINE_WIDTH
             if fits or len(items) <= 1 or not self.speller.brief:
                 return row(line.label, *parts)
@@ -159,7 +179,19 @@ class ModeRows:
             return decimal(rate)
 
 
-def _rate(ball: arb) -> list[Part]:
+def plain(ball: arb, digits: int) -> Math:
+    return decimal(ball, digits) if ball.mid() != 0 else Math("0", "0")
+
+
+def mostly_on(system: System, vectors: Array) -> str:
+    """The sites that have most of some columns in balanced units."""
+    shares = np.square(np.abs(vectors)).reshape(2, system.modes, -1).sum(axis=(0, 2))
+    order, sites = np.argsort(-shares.round(6), kind="stable"), site_names(system)
+    names = [sites[k] for k in order if shares[k] > shares.max() / 3]
+    return ", ".join(names[:3]) + ", …" * (len(names) > 3)
+
+
+def rate_parts(ball: arb) -> list[Part]:
     if ball.mid() == 0:
         return ["below ", decimal((2 * ball.rad()).mid(), 1)]
     return [decimal(ball, RATE_DIGITS)]

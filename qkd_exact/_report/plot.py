@@ -21,7 +21,7 @@ from .._numerics.cholesky import pivoted_cholesky
 from .._numerics.dynamics import balanced_pair
 from .._numerics.eigen import symmetric_eigen
 from .._numerics.gramian import gramian
-from .._physics.formulas import decimal
+from .._physics.formulas import telling_digits
 from .._physics.gramians import horizon_text
 from .._physics.readout import Readout, reading
 from .._physics.spectrum import weights
@@ -29,6 +29,7 @@ from .._physics.variables import site_names
 from .._physics.view import LARGE_MODES
 from .._solvers.solution import Solution
 from .content import title
+from .modes import plain, rate_parts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,7 +64,7 @@ def plot(readout: Readout, path: FilePath | None) -> "Figure":
     result, suffix = readout.result, None if path is None else checked_suffix(path, PLOT_SUFFIXES)
     decision = _first_decision(result)
     with reading():
-        heading, frequencies, shares = _mode_weights(readout)
+        heading, labels, shares = _mode_weights(readout)
     heights = [4.6, *[min(1.5 + 0.22 * len(shares), 5.2)] * bool(len(shares))]
     figure = figure_class()(figsize=(10.5, sum(heights)), layout="constrained")
     figure.suptitle(_shortened(title(result), _TITLE_WIDTH), parse_math=False)
@@ -72,7 +73,7 @@ def plot(readout: Readout, path: FilePath | None) -> "Figure":
     if decision:
         _draw_spectrum(figure.add_subplot(grid[0, 1]), result, decision)
     if len(shares):
-        _draw_weights(figure.add_subplot(grid[1, :]), result, heading, frequencies, shares)
+        _draw_weights(figure.add_subplot(grid[1, :]), result, heading, labels, shares)
     _draw_pattern(pattern, result)
     if path is not None and suffix:
         stream = io.BytesIO()
@@ -184,7 +185,7 @@ def _draw_spectrum(axes: "Axes", result: Solution, decision: RankDecision) -> No
 
 
 def _mode_weights(readout: Readout) -> tuple[str, list[str], Array]:
-    """A heading, and the frequencies and weights of the dark modes, or else the nearly dark."""
+    """A heading, and the labels and weights of the dark modes, or else of the nearly dark."""
     result = readout.result
     if result.dimensions.df:
         kind, view = "decoherence-free", readout.dark.view
@@ -195,28 +196,29 @@ def _mode_weights(readout: Readout) -> tuple[str, list[str], Array]:
     else:
         return "", [], np.zeros((0, 0))
     with view.precision():
-        frequencies = [
-            decimal(x.frequency, 7).text if x.frequency.mid() != 0 else "0" for x in modes
-        ]
+        digits = telling_digits([x.frequency for x in modes], 7)
+        labels = [plain(x.frequency, digits).text for x in modes]
+        if not result.dimensions.df:
+            labels = ["".join(map(str, rate_parts(x.linewidth))) for x in modes]
         shares = np.array([weights(x.ladder).astype(float) for x in modes])
     which = (
         f"the first {_MOST_MODES}" if result.dimensions.df > len(modes) == _MOST_MODES else "the"
     )
-    return f"Weights of {which} {kind} modes on the sites", frequencies, shares
+    return f"Weights of {which} {kind} modes on the sites", labels, shares
 
 
 def _draw_weights(
-    axes: "Axes", result: Solution, heading: str, frequencies: list[str], shares: Array
+    axes: "Axes", result: Solution, heading: str, labels: list[str], shares: Array
 ) -> None:
     axes.set_title(heading)
     image = axes.imshow(shares, cmap="Purples", vmin=0, aspect="auto", interpolation="nearest")
-    axes.figure.colorbar(image, cax=axes.inset_axes((1.015, 0, 0.018, 1)), label="weight")
+    axes.figure.colorbar(image, cax=axes.inset_axes((1.015, 0, 0.018, 1)))
     sites = [_shortened(name, _LABEL_WIDTH) for name in site_names(result.system)]
-    across, down = (range(0, len(x), -(-len(x) // _TICKS)) for x in (sites, frequencies))
+    across, down = (range(0, len(x), -(-len(x) // _TICKS)) for x in (sites, labels))
     crowded = len(across) * (max(map(len, sites)) + 1) > 80
     axes.set_xticks(across, [sites[k] for k in across], rotation=90 * crowded, parse_math=False)
-    axes.set_yticks(down, [frequencies[k] for k in down])
-    axes.set_ylabel("frequency")
+    axes.set_yticks(down, [labels[k] for k in down])
+    axes.set_ylabel("frequency" if result.dimensions.df else "decay rate")
     if max(shares.shape) <= 16:
         axes.vlines(np.arange(len(sites) - 1) + 0.5, -0.5, len(shares) - 0.5, colors="white")
         axes.hlines(np.arange(len(shares) - 1) + 0.5, -0.5, len(sites) - 0.5, colors="white")

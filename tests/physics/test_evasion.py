@@ -148,9 +148,8 @@ def test_data_finer_than_float64_is_held_to_its_own_digits():
 )
 def test_the_report_says_what_evasion_leaves_out(more, loss, caveat):
     """A second meter of p kicks q, which the first one reads."""
-    report = qk.decompose(qk.System.from_operators("0", ["q1", *more], loss=loss)).report(
-        signal="p1"
-    )
+    result = qk.decompose(qk.System.from_operators("0", ["q1", *more], loss=loss))
+    report = result.report(signal="p1")
     assert "force on p1: yes" in report
     assert f"  not counted: {caveat}\n" in report if caveat else "not counted" not in report
 

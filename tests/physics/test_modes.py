@@ -278,3 +278,34 @@ def test_slow_growth_in_a_large_system_is_not_called_zero():
     result = qk.decompose(operators(f"{chain} + (a25*a26 + h.c.)", "1e4*a1"), 10, method="direct")
     assert "is not ruled out" in result.report() and result.to_dict()["growth_rate"] is None
     assert float(result.growth_rate) == pytest.approx(2e-8, rel=1e-9, abs=0)
+
+
+@both_paths
+def test_membranes_in_si_units_read_as_in_zero_point_units(path):
+    membranes = "(p_1^2 + p_2^2)/(2*m) + m*w^2*(x_1^2 + x_2^2)/2"
+    system = operators(
+        f"{membranes} + hbar*2e15*c†*c + 3e-15*(x_1 + 2*x_2)*(c + c†)",
+        "1e3*c",
+        {"m": "1e-11", "w": "7e6"},
+        ["c"],
+        quadratures=[["x_1", "p_1"], ["x_2", "p_2"]],
+        hbar="1.054571817e-34",
+    )
+    report = path(system).report().replace("≈", "=")
+    assert "Q = (2·x_1 - x_2)/√5\n" in report and "P = (2·p_1 - p_2)/√5\n" in report
+    assert "frequency: 7000000; weights 0.8 on x_1, 0.2 on x_2" in report
+
+
+def test_modes_beside_a_carrier_print_apart():
+    """The chain's dark modes lie at the carrier ± the hopping."""
+    chain = "2e15*sum(a_j†*a_j, j=1..5) + 300*sum(a_j†*a_{j+1} + h.c., j=1..4)"
+    printed = re.findall(r"its frequency: (\S+);", qk.decompose(operators(chain, "a3")).report())
+    assert list(map(float, printed)) == [2e15 - 300, 2e15 + 300]
+
+
+@both_paths
+def test_the_report_says_where_there_is_no_normal_mode(path):
+    """a3 is at rest, and so has the free mass's eigenvalue, but it is a normal mode."""
+    report = path(operators("p2^2 + (a4†*a5† + h.c.)", "a1", modes=5)).report()
+    assert "like a free mass\n  mostly on: a2\n" in report
+    assert "with growth rate 1\n  mostly on: a4, a5\n" in report
