@@ -13,7 +13,10 @@ from .rows import Group, Row, Table
 
 # A notebook folds the equations of so many modes under the report.
 _FOLDED_MODES = 6
+# The characters of a matrix that fit beside its labels on a page.
+_LATEX_WIDTH = 50
 _LEFT = 'style="text-align: left"'
+_INDENTED = 'style="text-align: left; padding-left: 2em; font-weight: normal"'
 
 
 def _readout(source: Solution | Readout) -> Readout:
@@ -66,7 +69,8 @@ def _html_rows(items: Iterable[Row | Table]) -> Iterator[str]:
             body = f"<pre>{escape(grid)}</pre>"
         else:
             label, body = printable(item.label), escape(_plain(item))
-        yield f"<tr><th {_LEFT}>{escape(label)}</th><td {_LEFT}>{body}</td></tr>"
+        style = _INDENTED if label.startswith(" ") else _LEFT
+        yield f"<tr><th {style}>{escape(label.strip())}</th><td {_LEFT}>{body}</td></tr>"
 
 
 def as_html(source: Solution | Readout, ladder: bool) -> str:
@@ -97,14 +101,23 @@ def _latex_table(table: Table) -> str:
     for (name, _, variable), cells in zip(_sides(table.rows), table.cells, strict=True):
         body = " & ".join([block(name), variable, *(cell.latex for cell in cells)])
         lines.append(r"\hline " * bool(name) + body + r" \\")
-    return "\n".join([rf"\[ \begin{{array}}{{{shape}}}", *lines, r"\end{array} \]"])
+    array = "\n".join([rf"\[ \begin{{array}}{{{shape}}}", *lines, r"\end{array} \]"])
+    # In characters, of which a power of ten takes some more than its "e".
+    width = sum(
+        2 + max(len(x.text) + 3 * ("e" in x.text) for x in column)
+        for column in zip(*table.cells, strict=True)
+    )
+    if width <= _LATEX_WIDTH:
+        return array
+    size = "scriptsize" if width <= 1.5 * _LATEX_WIDTH else "tiny"
+    return rf"{{\{size}\setlength{{\arraycolsep}}{{2pt}}{array}\par}}"
 
 
 def as_latex(source: Solution | Readout, ladder: bool, signal: str | None = None) -> str:
     readout = _readout(source)
     lines = [rf"\noindent\textbf{{{latex_text(title(readout.result))}}}"]
     for section in sections(readout, ladder, True, signal):
-        lines.append(r"\begin{description}")
+        lines += [r"\begin{description}", r"\raggedright"]
         for row in section:
             if isinstance(row, Row):
                 parts = (latex_text(x) if isinstance(x, str) else f"${x.latex}$" for x in row.parts)
