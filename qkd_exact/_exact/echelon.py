@@ -66,6 +66,8 @@ class Echelon:
                 if self.rows.parts is None:
                     values = values / values[range(self.rank), self.pivots][:, None]
                     values[range(self.rank), self.pivots] = acb(1)
+            if self.rows.parts is not None and list(self.rows.parts) == [()]:
+                return values  # A rational is as accurate as its ball can be.
             # An entry may be zero for a reason that the ring does not know.
             patient = extra < 8 * self.rows.ring.height + 4096
             if all(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from flint import arb, arb_mat
 
-from .._base.layout import Array, clear_zero_blocks, kalman_pairs, times_j_bar
+from .._base.layout import Array, block_slices, clear_zero_blocks, times_j
 from .._base.numbers import (
     ball_matrix,
     decimal_text,
@@ -50,7 +50,7 @@ def assembled(system: System, frame: Frame, status: str, digits: int, stored: in
         size, (_, C, D) = frame.T.nrows(), data_of(system).exact
         T = frame.T + arb_mat(size, size, [error * frame.condition.sqrt()] * size**2)
         balls = {"T": entries_of(T), "C": entries_of(to_balls(C) * T), "D": mapped(ball, D)}
-        balls["H"] = _new_hamiltonian(system, frame, T, balls["T"])
+        balls["H"] = _new_hamiltonian(system, frame, balls["T"])
         balls["A"], balls["B"] = transformed_dynamics(
             frame.dimensions, balls["H"], balls["C"], balls["D"], dot
         )
@@ -72,16 +72,23 @@ def assembled(system: System, frame: Frame, status: str, digits: int, stored: in
     )
 
 
-def _new_hamiltonian(system: System, frame: Frame, T: arb_mat, entries: Array) -> Array:
-    """TᵀHT. Where H and T commute with J, so does it, and its q columns give its p columns."""
+def _new_hamiltonian(system: System, frame: Frame, T: Array) -> Array:
+    """The blocks of TᵀHT that need not vanish."""
     H, balanced = to_balls(data_of(system).exact.H), frame_of(system)
-    pairs = frame.orthogonal and not frame.dimensions.qnd and system.modes
-    if not pairs or balanced.units.any() or not is_hermitian(balanced):
-        return entries_of(T.transpose() * (H * T))
-    q, p = np.transpose(kalman_pairs(frame.dimensions))
-    new = np.empty_like(entries)
-    new[:, q] = entries_of(T.transpose() * (H * ball_matrix(entries[:, q])))
-    new[:, p] = -times_j_bar(frame.dimensions, new[:, q])
+    at, new = block_slices(frame.dimensions), np.full(T.shape, arb(0), dtype=object)
+
+    def between(left: Array, right: Array) -> Array:
+        return entries_of(ball_matrix(left.T) * (H * ball_matrix(right)))
+
+    new[:, at["qnd"]] = between(T, T[:, at["qnd"]])
+    new[at["qnd"]] = new[:, at["qnd"]].T
+    # Where H and T commute with J, so does each block, and its q columns give its p columns.
+    plain = frame.orthogonal and not frame.dimensions.qnd and not balanced.units.any()
+    pairs = plain and is_hermitian(balanced)
+    for block in (at["co"], at["df"]):
+        basis = T[:, block]
+        part = between(basis, basis[:, : basis.shape[1] // 2] if pairs else basis)
+        new[block, block] = np.hstack((part, -times_j(part))) if pairs else part
     return new
 
 
