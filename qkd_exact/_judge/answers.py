@@ -45,8 +45,11 @@ class Answer(NamedTuple):
 
     @property
     def rounding(self) -> fmpq:
-        """The relative error of an entry that is right but for its last digits."""
-        return fmpq(1, 10) ** max(self.digits - 2, 0)
+        """The relative error of an entry that is right but for its last digits.
+
+        Those are two of a float64, and more of a long number, which often carries guard digits.
+        """
+        return fmpq(1, 10) ** max(self.digits - max(2, self.digits // 4 - 2), 0)
 
 
 class _AnswerScope(Scope):

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from descriptions import CHANGES, MODELS, PASSIVE, carrier, changed, dark_mode, dense
-from support import floats
+from descriptions import CHANGES, MODELS, PASSIVE, Model, carrier, changed, dark_mode, dense
+from support import floats, fractions
 
 import qkd_exact as qk
 
@@ -78,3 +78,11 @@ def test_columns_that_only_their_rounding_turns():
         wrong = T[:, 4:].copy()
         wrong[row] *= 1 + 1e-12
         assert not qk.verify_subspace(system, "df", wrong)
+
+
+def test_the_guard_digits_of_a_long_number_claim_no_accuracy():
+    """The mpmath numbers of a result are a few digits longer than its decimal strings."""
+    (case,) = (x for x in qk.corpus.cases("defective") if x.name == "defective-14")
+    matrices = map(fractions, (case.document["H"], case.document["C"], case.T))
+    system = Model(*matrices, case.dimensions).in_units("2e-21", "7e-21", 1, 5).system()
+    assert qk.verify(system, case.dimensions, qk.decompose(system, 10).T)
