@@ -188,7 +188,10 @@ class _StepJudge:
             yield _not_orthonormal("vectors", vectors := given["vectors"], step)
             if self.U1 is not None:
                 K = dot(self.U1.T, times_j(self.U1))
-                if not (error := norm(dot(K.T, dot(K, vectors)) - vectors * values)) <= limit:
+                image = dot(K.T, dot(K, vectors))
+                if "values" not in given:
+                    values = np.diagonal(dot(vectors.T, image))
+                if not (error := norm(image - vectors * values)) <= limit:
                     message = "vectors do not diagonalize KᵀK, for K = U1ᵀJU1: the residual is"
                     yield exceeded("vectors", message, None, error, limit)
 

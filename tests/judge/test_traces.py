@@ -2,8 +2,10 @@
 
 import copy
 import json
+from decimal import Decimal, localcontext
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 import scipy.linalg
@@ -107,6 +109,45 @@ def test_what_a_span_alone_does_not_show(ours):
         assert (
             qk.verify(SYSTEM, {name: {"values": values}, "gramian": ours["gramian"]}).step == name
         )
+
+
+def test_eigenvectors_without_their_values_may_come_in_any_order():
+    trace = in_numpy(SYSTEM, 0.125, 3, 1)
+    svd, vectors = {"U": trace["svd"]["U"]}, trace["eigen"]["vectors"]
+    assert qk.verify(SYSTEM, {"svd": svd, "eigen": {"vectors": vectors[:, ::-1]}})
+    assert qk.verify(SYSTEM, {"svd": svd, "eigen": {"vectors": np.eye(3)}}).step == "eigen"
+
+
+def scaled(matrix, error):
+    """Times 1 + error, to 40 digits."""
+    with localcontext(prec=40):
+        return [[Decimal(x) * (1 + Decimal(error) * 7 / 9) for x in row] for row in matrix]
+
+
+def test_the_digits_to_which_each_step_is_held(ours):
+    def passes(name, key, error, **top):
+        step = {key: scaled(ours[name][key], error)}
+        return qk.verify(SYSTEM, {name: step, "horizon": ours["gramian"]["horizon"]} | top).accepted
+
+    assert not passes("gramian", "W", "1e-15") and passes("gramian", "W", "1e-15", digits=15)
+    assert passes("svd", "U2", "1e-10") and not passes("svd", "U2", "1e-8")
+    assert not passes("svd", "U2", "1e-10", digits=15)
+    assert not passes("gramian", "W", "1e-7", digits=2)
+    assert qk.verify(SYSTEM, in_numpy(SYSTEM, 0.125, 3, 1) | {"digits": 50})
+
+
+def test_the_rounding_of_the_data_excuses_more_over_a_long_horizon():
+    system = qk.System.from_matrices(np.eye(2), np.eye(2), precision=53)
+
+    def passes(horizon, error, **options):
+        with mpmath.workdps(45):
+            c, s = str(mpmath.cos(horizon)), str(mpmath.sin(horizon))
+            E = [[c, s], [str(-mpmath.sin(horizon)), c]]
+        trace = {"exponential": {"E": scaled(E, error), "horizon": horizon}}
+        return qk.verify(system, trace, **options).accepted
+
+    assert passes(1, "1e-14") and not passes(1, "1e-12") and passes(1000, "1e-12")
+    assert not passes(1, "1e-14", tolerance=1e-20) and not passes(1, "1e-14", data_tolerance=0)
 
 
 @pytest.mark.parametrize("rounded", [False, True])
