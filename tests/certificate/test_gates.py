@@ -156,6 +156,11 @@ def test_a_short_column_makes_a_long_row_of_the_inverse(shrink):
     assert float(bounds_of(model, T)["A[df,co]"]) >= true
 
 
+def test_the_drift_covers_the_inverse_of_a_shrunken_t():
+    """T = I/2 has TᵀJT = (1 − 3/4)·J, so that T⁻¹ is 1 + 3 times −J̄TᵀJ."""
+    assert residuals._drift(arb(0.75)) >= 3 and not residuals._drift(arb(1.5)).is_finite()
+
+
 def test_claims_that_use_the_wrong_inverse_or_a_feedthrough_that_is_not_unitary():
     model = dark_mode()
     T = model.T.astype(float) * (1 + 1e-6)

@@ -57,6 +57,16 @@ def test_decimals(pair, digits, accepted, tolerance):
     assert verdicts(pair, T, spellings) == {(accepted, tolerance)}
 
 
+def test_a_long_binary_number_or_fraction_is_an_approximation(pair):
+    with mpmath.workdps(40):
+        whole = np.kron(np.eye(2, dtype=int), [[1, 2], [2, -1]])[:, [0, 2, 1, 3]].tolist()
+        T = [[x / mpmath.sqrt(5) for x in row] for row in whole]
+        exactly = [[Fraction(int(x * 2**200), 2**200) for x in row] for row in T]
+    ((accepted, tolerance),) = verdicts(pair, T, [lambda x: x]) | verdicts(pair, exactly, [str])
+    assert accepted and 1e-29 < tolerance < 1e-26
+    assert verdicts(pair, exactly, [lambda x: x.limit_denominator(10**14)]) == {(True, 1e-8)}
+
+
 def test_single_precision_is_its_value(pair):
     T = np.kron(np.eye(2), [[1, 2], [2, -1]])[:, [0, 2, 1, 3]] / np.sqrt(5)
     assert len(verdicts(pair, T.astype(np.float32), [np.float32, float, lambda x: x.item()])) == 1

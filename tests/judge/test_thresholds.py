@@ -18,6 +18,13 @@ def tilted(model, size, chosen=(0, 4)):
     return transvection(model.T, model.dimensions, list(chosen), Fraction(size))
 
 
+def turned(size):
+    """The dark mode towards the bright one. Unlike a tilt, that commutes with a carrier."""
+    turn = np.zeros((6, 6))
+    turn[[0, 2], [4, 5]] = size
+    return DARK.T.astype(float) @ (np.eye(6) + turn - turn.T)
+
+
 def failing(model, T, system=None, **options):
     options = {"tolerance": 1e-9} | options
     verdict = qk.verify(system or model.system(), model.dimensions, T.astype(float), **options)
@@ -148,12 +155,22 @@ def test_the_leeway_of_rounded_data():
 
 def test_a_carrier_excuses_a_tilt_only_in_data_that_it_has_blurred():
     sparse = DARK.with_carrier(Fraction(10**10, 3))
-    assert failing(sparse, tilted(sparse, 1e-8, [1, 5, 2, 4]), sparse.system(True))
+    assert failing(sparse, turned(1e-8), sparse.system(True))
     blurred = sparse.in_basis(dense(3, 0, 0, passive=True, seed=1).T)
     system, T = blurred.system(True), blurred.T.astype(float)
     verdict = qk.verify(system, (2, 1, 0), T)
     assert verdict and "only to an angle of" in str(verdict)
     assert all(qk.verify_subspace(system, name, basis_of(name, T)) for name in SUBSPACES)
+
+
+def test_a_slight_blur_keeps_the_leeway_and_so_does_a_small_carrier():
+    lab = DARK.with_carrier(Fraction(10**7, 3))
+    H = lab.H.copy()
+    H[0, 0] = H[3, 3] = H[0, 0] + Fraction(1, 10**9)
+    assert not failing(lab, turned(3e-9), lab._replace(H=H).system(True))
+    assert failing(lab, turned(3e-9), lab.system(True))
+    near = DARK.with_carrier(Fraction(1000, 3))
+    assert not failing(near, turned(3e-13), near.system(True), tolerance=1e-14)
 
 
 def test_the_carrier_of_a_cavity_excuses_no_tilt_among_the_oscillators():
