@@ -68,7 +68,7 @@ class OperatorForm:
         terms = self._hamiltonian
         notes = list(self._scope.notes)
         if self._scope.hbar is not None:
-            notes.append("The matrices are those of H/ħ, in quadratures divided by √ħ.")
+            notes.append("Matrices and formulas are those of H/ħ, in quadratures divided by √ħ.")
         if any(len(monomial) == 1 and value for monomial, value in terms.items()):
             notes.append("Linear drives in H do not change the structure and were set aside.")
         if self._has_constant():

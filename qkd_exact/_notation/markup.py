@@ -75,6 +75,7 @@ class Cleaned:
         self._rewrite(r"Subscript\[(\w+),([^\[\]]{1,80})\]", r"\1_{\2}")
         self._rewrite(_LAYOUT, " ")
         self._rewrite(r"\\sqrt\s*([0-9])(?![0-9.])", r"\\sqrt{\1}")
+        self._rewrite(r"(\\[td]?frac)\s+([A-Za-z])(?=[0-9])", r"\1{\2}")
         self._rewrite(f"⁺(?![{SUPERSCRIPTS}])", "^{+}")
         self._rewrite(r"\\([{}])", lambda match: "(" if match[1] == "{" else ")")
         self._rewrite(rf"\\(?:rm|it|cal|bf)(?![A-Za-z])\s*|{HAT}", "")

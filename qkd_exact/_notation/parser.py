@@ -310,8 +310,10 @@ class _Parser(RangeReader):
     def argument(self) -> Node:
         r"""An argument of \frac, where one digit needs no braces."""
         token = self.next
-        if token.kind == "number" and token.text.isdigit() and len(token.text) > 1:
-            self.tokens[self.at] = token._replace(text=token.text[1:], start=token.start + 1)
+        if token.kind == "number" and re.fullmatch(r"[0-9]+[0-9ij]", token.text):
+            rest = token.text[1:]
+            kind = "number" if rest[0].isdigit() else "name"
+            self.tokens[self.at] = Token(kind, rest, token.start + 1, token.end)
             return _number(token._replace(text=token.text[0]))
         return self.atom()
 

@@ -73,7 +73,7 @@ BAD = [
     ("[1, 2]", "object"),
     ("", "empty"),
     (b'name = "\xe9"', "UTF-8"),
-    (pickle.dumps({"H": I2}), "UTF-8"),
+    (pickle.dumps({"H": I2}), "pickle"),
 ]
 
 
