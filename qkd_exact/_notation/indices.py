@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from flint import fmpq
 
@@ -44,6 +45,7 @@ class Subscripts:
     # In Python's text, the first member of a list is w[0], and a[-1] is the last.
     is_python: bool = False
     from_zero: set[str] = field(default_factory=set)
+    _resolved: dict[object, str] = field(default_factory=dict)
 
     def observe(self, name: Name) -> None:
         stem, subscript = stem_and_subscript(name.text)
@@ -57,9 +59,15 @@ class Subscripts:
 
     def resolved(self, name: Name, bound: Bound) -> str:
         """The plain name, with every index at its value."""
-        stem, subscript = stem_and_subscript(name.text)
-        if self.literal or not subscript:
+        if self.literal or not stem_and_subscript(name.text)[1]:
             return name.text
+        key = name.text, name.indexed, *bound.items()
+        if key not in self._resolved:
+            self._resolved[key] = self._resolve(name, bound)
+        return self._resolved[key]
+
+    def _resolve(self, name: Name, bound: Bound) -> str:
+        stem, subscript = stem_and_subscript(name.text)
         literal = plain_name(name.text)
         runs = any(word in bound or set(word) <= bound.keys() for word in _words(subscript))
         if not runs and not name.indexed and self._is_known(literal):
@@ -147,11 +155,13 @@ class Subscripts:
         return False
 
 
-def _words(subscript: str) -> list[str]:
-    return [key_of(word) for word in re.findall(r"[^\W\d_]+", subscript)]
+@lru_cache(maxsize=2**10)
+def _words(subscript: str) -> tuple[str, ...]:
+    return tuple(map(key_of, re.findall(r"[^\W\d_]+", subscript)))
 
 
-def _parts(subscript: str) -> list[str]:
+@lru_cache(maxsize=2**10)
+def _parts(subscript: str) -> tuple[str, ...]:
     """Split at the commas outside parentheses; a label splits at its underscores too."""
     parts, depth = [""], 0
     separators = ",_" if re.fullmatch(r"[\w,\s]*", subscript) else ","
@@ -164,4 +174,4 @@ def _parts(subscript: str) -> list[str]:
     parts = [re.sub(r"^\{(\w+)\}$", r"\1", part.strip()) for part in parts]
     if not all(parts):
         raise InputError(f"the subscript {quote(subscript)} has an empty part")
-    return parts
+    return tuple(parts)

@@ -31,7 +31,11 @@ def basic_operator(letter: str, mode: int) -> Operator:
 
 
 def degree(operator: Operator) -> int:
-    return max((len(monomial) for monomial, value in operator.items() if value), default=0)
+    highest = 0
+    for monomial, value in operator.items():
+        if len(monomial) > highest and value:
+            highest = len(monomial)
+    return highest
 
 
 def weight(operator: Operator) -> int:
@@ -73,14 +77,17 @@ def is_hermitian(operator: Operator) -> bool:
 
 
 def product(left: Operator, right: Operator) -> Operator:
-    if degree(left) + degree(right) > 2:
-        raise InputError("this term is not quadratic: it has more than two operators")
     if len(left) * len(right) > limits.TERM_PRODUCTS:
         raise InputError(f"a product is past the limit of {limits.TERM_PRODUCTS} terms")
+    if len(left) == 1 and () in left:
+        scaled = ((monomial, left[()] * value) for monomial, value in right.items())
+        return {monomial: value for monomial, value in scaled if not value.is_exact_zero()}
+    if degree(left) + degree(right) > 2:
+        raise InputError("this term is not quadratic: it has more than two operators")
     total: Operator = {}
     for first, x in left.items():
         for second, y in right.items():
-            value = x * y
+            value = y if x is UNIT else x * y
             if value.is_exact_zero() or len(first) + len(second) > 2:
                 continue
             add_into(total, {tuple(sorted(first + second)): value})

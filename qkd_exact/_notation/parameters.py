@@ -113,6 +113,8 @@ def _members(key: object, value: object, depth: int = 0) -> Iterator[tuple[objec
 def _needs(name: str, value: object, context: Context) -> Iterator[str | None]:
     if not (isinstance(value, str) or is_sympy(value)):
         return
+    if isinstance(value, str) and re.fullmatch(r"[-+./0-9]*", value):
+        return
     constants = context.constants
     names: list[Name] = read([Source("", value, 0)], context, Reading.names)
     for other in names:

@@ -152,7 +152,7 @@ class Reading:
             subscripts.lengths |= tree.lengths
             subscripts.indices |= tree.indices
             subscripts.is_python |= tree.is_python
-        for name in self.names():
+        for name in {(x.text, x.indexed): x for x in self.names()}.values():
             subscripts.observe(name)
         survey = Survey(self.evaluator)
         for source, tree in zip(self.sources, self.trees, strict=True):

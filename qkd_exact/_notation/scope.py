@@ -109,6 +109,9 @@ class Scope:
         return self.table
 
     def vocabulary(self, count: int) -> Vocabulary:
+        if self.table is None:
+            plain = Vocabulary.plain(read_mode_names(count))
+            return Vocabulary(plain.labels, plain.operators, self.constants.values, self.hbar)
         table = self.table_for(count)
         names = table.names(self._spellings, self.constants.names)
         return Vocabulary(table.labels, names, self.constants.values, self.hbar)

@@ -27,13 +27,17 @@ _ACCENT = re.compile(r"\\(?:wide|over)?(tilde|bar|line)\s*\{?\s*(\\[A-Za-z]+|[^\
 _DECORATIONS = ("hat", "widehat", "mathrm", "text", "textrm", "rm", "mathit", "mathcal")
 _OPERATOR = re.compile(r"(delta)?([a-dxqpXQP])(tilde|bar|prime)?(?:_(\w+)|(\d\w*))?")
 _SUFFIXED = re.compile(r"([^\W\d_]+)(?:_(\w+)|(\d\w*))?")
+# A text repeats a few names many times.
+_remembered = lru_cache(maxsize=2**14)
 
 
+@_remembered
 def normalized(name: str) -> str:
     """One spelling for names that look alike, such as ω₁ and ω1."""
     return unicodedata.normalize("NFKC", name).strip()
 
 
+@_remembered
 def plain_name(name: str) -> str:
     r"""A name without LaTeX: `\hat b_{m}` is b_m, `G_+` is G_plus, and `g'` is gprime."""
     if re.fullmatch(r"\w*", name):
@@ -56,7 +60,7 @@ def _command(match: re.Match[str]) -> str:
     return "" if match[3] in _DECORATIONS else match[3] if match[3] in LETTER_NAMES else match[0]
 
 
-@lru_cache(maxsize=2**14)
+@_remembered
 def key_of(name: str) -> str:
     r"""What `ω₁`, `omega_1`, `omega1` and `\omega_{1}` have in common."""
     name = re.sub(rf"(?<![_{SUBSCRIPTS}])(?=[{SUBSCRIPTS}])", "_", plain_name(name.strip()))
@@ -74,6 +78,7 @@ def find_name(name: str, known: Iterable[str]) -> str | None:
     return None
 
 
+@_remembered
 def stem_and_suffix(name: str) -> tuple[str, str]:
     """("b", "1") for b1 and b_1, and ("omega", "m") for omega_m."""
     match = _SUFFIXED.fullmatch(name)
@@ -90,6 +95,7 @@ def natural_order(name: str) -> list[tuple[int, str]]:
     ] + [(0, key)]
 
 
+@_remembered
 def stem_and_subscript(word: str) -> tuple[str, str]:
     """("a", "j+1") for the word a_{j+1}, and ("b", "1") for b₁. Digits alone are no subscript."""
     word = re.sub(rf"(?<![_{SUBSCRIPTS}])(?=[{SUBSCRIPTS}])", "_", word, count=1)
@@ -106,6 +112,7 @@ class OperatorParts(NamedTuple):
     suffix: str
 
 
+@_remembered
 def operator_parts(key: str) -> OperatorParts | None:
     """For a name that looks like an operator: a, b, c, d or a quadrature, with any subscript."""
     match = _OPERATOR.fullmatch(key)
@@ -114,6 +121,7 @@ def operator_parts(key: str) -> OperatorParts | None:
     return OperatorParts(match[2], (match[1] or "") + (match[3] or ""), match[4] or match[5] or "")
 
 
+@_remembered
 def shown_name(word: str) -> str:
     """A name as reports print it: without its hat."""
     return normalized(unicodedata.normalize("NFD", word).replace(HAT, ""))
