@@ -57,6 +57,10 @@ class Constants:
         exact._by_key = {}
         return exact
 
+    def has_numbered(self, stem: str) -> bool:
+        members = self.families.get(key_of(stem), ())
+        return any(stem_and_suffix(key_of(name))[1].isdigit() for name in members)
+
     def defined(self, name: str) -> str | None:
         """The parameter or symbol that `name` spells."""
         if (exact := normalized(name)) in self.names:

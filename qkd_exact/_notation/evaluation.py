@@ -113,7 +113,10 @@ class Evaluator:
             words = Words(self.constants, ModeTable((), {}))
             words.indices, words.in_subscript = self.subscripts.indices, True
             words.add(tokenize(text, self.constants))
-            self._index_trees[text] = parse(text, words.separated(0)).root
+            tree = parse(text, words.separated(0)).root
+            if "*" not in text and any(_runs_together(x, words.indices) for x in descendants(tree)):
+                raise InputError("this is ambiguous: two indices, or a product? Write , or *")
+            self._index_trees[text] = tree
         return self.index_number(self._index_trees[text], bound)
 
     def index_number(self, node: Node, bound: Bound) -> Complex:
@@ -147,9 +150,11 @@ class Evaluator:
     def _declared_values(self, node: Series) -> Sequence[int | str]:
         """A sum with no limits runs over the declared modes that its index can name."""
         table, index = self.table or ModeTable((), {}), node.over.name
+        names = [stem_and_subscript(x.text) for x in descendants(node) if isinstance(x, Name)]
+        if not any(index == key_of(stem) or index in key_of(below) for stem, below in names):
+            raise InputError(f"the sum is over {quote(index)}, which stands nowhere in it")
         if table.labels and not table.own:
             return range(1, len(table.labels) + 1)
-        names = [stem_and_subscript(x.text) for x in descendants(node) if isinstance(x, Name)]
         stems = {key_of(stem) for stem, subscript in names if key_of(subscript) == index}
         choices = {table.subscripts_of(stem) for stem in stems} - {()}
         if len(choices) != 1 or not all(next(iter(choices))):
@@ -265,6 +270,20 @@ class Evaluator:
             if self._work > SUM_WORK:
                 raise InputError(f"the sums are past the limit of {SUM_WORK} operations")
         return value
+
+
+def _runs_together(node: Node, indices: set[str]) -> bool:
+    """Whether it is the jk of a_{jk+1}, or the 1j of a_{1j}."""
+    factors = node.factors if isinstance(node, Product) else ()
+    parts = [descendants(factor.node) for factor in factors if factor.operation == "*"]
+    return (
+        sum(
+            (isinstance(part[0], Number) and not part[0].value + -UNIT)
+            or any(isinstance(x, Name) and key_of(x.text) in indices for x in part)
+            for part in parts
+        )
+        > 1
+    )
 
 
 def _conjugates(terms: list[Operator]) -> list[Operator]:

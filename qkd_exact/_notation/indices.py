@@ -69,9 +69,11 @@ class Subscripts:
     def _resolve(self, name: Name, bound: Bound) -> str:
         stem, subscript = stem_and_subscript(name.text)
         literal = plain_name(name.text)
-        runs = any(word in bound or set(word) <= bound.keys() for word in _words(subscript))
+        runs = any(_indices_in(word, bound) for word in _words(subscript))
         if not runs and not name.indexed and self._is_known(literal):
             return literal
+        if bound and not name.indexed and (labelled := self._labelled(stem, subscript, bound)):
+            return labelled
         try:
             parts = [
                 value
@@ -86,9 +88,23 @@ class Subscripts:
             parts = self._as_in_python(stem, parts)
         spelt = [str(part).replace("-", "minus") for part in parts]
         options = [f"{stem}_{'_'.join(spelt)}", f"{stem}_{''.join(spelt)}"]
-        if runs and not name.indexed:
-            options.append(literal)
-        return next(filter(self._is_known, options), options[0])
+        known = next(filter(self._is_known, options), None)
+        if name.indexed or not runs or not self._is_known(literal):
+            return known or options[0]
+        if known or self.constants.has_numbered(stem):
+            raise InputError(
+                f"this is ambiguous: {quote(literal)} itself, or {quote(options[0])} by the index "
+                "of the sum? Rename the index"
+            )
+        return literal
+
+    def _labelled(self, stem: str, subscript: str, bound: Bound) -> str | None:
+        """The parameter omega_m1 that ω_{mj} or ω_{m,j} is, where m is no index."""
+        match = re.fullmatch(r"([^\W\d_]+?)[,_ ]*([^\W\d_])", subscript)
+        if not match or match[2] not in bound or _indices_in(key_of(match[1]), bound):
+            return None
+        options = [f"{stem}_{match[1]}{gap}{bound[match[2]]}" for gap in ("", "_")]
+        return next((option for option in options if option in self.constants), None)
 
     def _as_in_python(self, stem: str, parts: list[int | str]) -> list[int | str]:
         numbers = [int(part) for part in parts if re.fullmatch(r"-?[0-9]{1,10}", str(part))]
@@ -106,9 +122,13 @@ class Subscripts:
         return shifted
 
     def _values(self, part: str, stem: str, indexed: bool, bound: Bound) -> list[int | str]:
-        key = key_of(part) if part.isalnum() else part
-        if key in bound:
-            return [bound[key]]
+        key = key_of(part) if re.fullmatch(r"\w+", part) else part
+        if key in bound or (not indexed and _indices_in(key, bound)):
+            return [bound[index] for index in _indices_in(key, bound)]
+        is_length = part in self.constants and (key in self.lengths or key[0] == "N")
+        if "_" in part and re.fullmatch(r"[\w\s]+", part) and not is_length:
+            pieces = _parts(part.replace("_", ","))
+            return [value for x in pieces for value in self._values(x, stem, indexed, bound)]
         if part.isdigit() or part in _SIGNS:
             return [_SIGNS.get(part, part)]
         words = _words(part)
@@ -155,6 +175,14 @@ class Subscripts:
         return False
 
 
+def _indices_in(word: str, bound: Bound) -> list[str]:
+    """The indices that make up all of a word, as j and k do jk; or none."""
+    if word in bound or word in LETTER_NAMES or not bound:
+        return [word] * (word in bound)
+    found = re.findall("|".join(map(re.escape, sorted(bound, key=len, reverse=True))), word)
+    return found if "".join(found) == word else []
+
+
 @lru_cache(maxsize=2**10)
 def _words(subscript: str) -> tuple[str, ...]:
     return tuple(map(key_of, re.findall(r"[^\W\d_]+", subscript)))
@@ -162,12 +190,11 @@ def _words(subscript: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=2**10)
 def _parts(subscript: str) -> tuple[str, ...]:
-    """Split at the commas outside parentheses; a label splits at its underscores too."""
+    """Split at the commas outside parentheses."""
     parts, depth = [""], 0
-    separators = ",_" if re.fullmatch(r"[\w,\s]*", subscript) else ","
     for character in subscript:
         depth += (character in "([{") - (character in ")]}")
-        if character in separators and not depth:
+        if character == "," and not depth:
             parts.append("")
         else:
             parts[-1] += character

@@ -30,12 +30,14 @@ class Joiner:
         self.indices.update(self._indices(tokens))
         self._fluctuations |= self._has_fluctuation(tokens)
 
-    def _check_braces(self, tokens: list[Token]) -> None:
+    def _check_braces(self, tokens: list[Token], is_latex: bool) -> None:
         """Text that was copied from a page has lost the braces of a_{j+1}."""
         for name, sign, number, after in zip(*(tokens[k:] for k in range(4)), strict=False):
             if sign.kind not in ("+", "-") or sign.spaced or number.spaced or after.kind == "/":
                 continue
             stem, index = stem_and_subscript(name.text)
+            if is_latex and not operator_parts(stem):
+                continue
             if number.text.isdigit() and key_of(index) in self.indices and name.text[-1] != "}":
                 wide = quote(f"{stem}_{{{index}{sign.text}{number.text}}}")
                 narrow = quote(f"{name.text} {sign.text} {number.text}")
@@ -85,7 +87,7 @@ class Joiner:
         while at < len(tokens):
             token, at = tokens[at], at + 1
             if token.kind == "number" and token.text[-1] in self.indices:
-                yield from _multiple_of_index(token, "∑" if self.in_subscript else sums)
+                yield from _multiple_of_index(token, "subscript" if self.in_subscript else sums)
                 continue
             if token.kind != "name":
                 yield token
@@ -169,9 +171,9 @@ def _style_of_sums(tokens: list[Token]) -> str | None:
 def _multiple_of_index(token: Token, sums: str | None) -> list[Token]:
     """2j is twice the index j in mathematics, and imaginary in Python."""
     digits, index = token.text[:-1], token.text[-1]
-    if sums in (None, "range") or digits == "1":
+    if sums in (None, "range") or (digits == "1" and sums != "subscript"):
         return [token]
-    if sums != "∑" and index == "j":
+    if sums in ("sum", "Sum") and index == "j":
         readings = f"{quote(digits + '*j')} for the index or {quote(digits + '*I')}"
         raise PlacedError(f"this is ambiguous: write {readings}", token.start, token.end)
     return [

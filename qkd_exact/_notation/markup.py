@@ -26,7 +26,7 @@ _COMMANDS = (
     | dict.fromkeys(["equiv", "approx", "simeq", "coloneqq"], "=")
     | dict.fromkeys(["dots", "ldots", "cdots"], "…")
     | dict.fromkeys(["vert", "lvert", "rvert"], "|")
-    | dict.fromkeys(["bmod", "mod"], "%")
+    | dict.fromkeys(["bmod", "mod", "pmod"], " mod ")
     | dict.fromkeys(["frac", "tfrac", "dfrac", "cfrac", "nicefrac"], "\\frac ")
     | dict.fromkeys(["ne", "neq"], "≠")
     | dict.fromkeys(["le", "leq", "leqslant"], "≤")

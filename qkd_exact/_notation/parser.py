@@ -73,11 +73,21 @@ class _Parser(RangeReader):
         self.open: tuple[int, str] | None = None
 
     def sum(self) -> Node:
-        terms = []
+        terms: list[Term] = []
         negative = False
         while True:
-            start = self.next.start
+            start, at = self.next.start, self.at
             node = None if self.take("conjugate") else self.term()
+            if terms and isinstance(node, Product) and node.factors[1:]:
+                head, divisor, *rest = node.factors
+                is_number = isinstance(head.node, Number)
+                if divisor.operation == "%" and (is_number or self.tokens[at + 1].text == "mod"):
+                    # In j + 1 mod N, the remainder is that of the whole sum.
+                    if not is_number or rest or self.tokens[at + 1].text == "%":
+                        message = "this is ambiguous: write (j + k) % N or j + (k % N)"
+                        raise PlacedError(message, terms[0].start, self.last.end)
+                    whole = Sum((*terms, Term(head.node, negative)))
+                    node, terms, negative = Product((Factor(whole), divisor)), [], False
             terms.append(Term(node, negative, start, self.last.end))
             if not (sign := self.take("+", "-")):
                 return Sum(tuple(terms))

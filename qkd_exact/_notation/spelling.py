@@ -26,6 +26,7 @@ _COMMAND = re.compile(r"\\\[(?:Curly)?(Capital)?([A-Za-z]+)\]|\\([A-Za-z]+)\s*")
 _ACCENT = re.compile(r"\\(?:wide|over)?(tilde|bar|line)\s*\{?\s*(\\[A-Za-z]+|[^\W\d_]+)\s*\}?")
 _DECORATIONS = ("hat", "widehat", "mathrm", "text", "textrm", "rm", "mathit", "mathcal")
 _OPERATOR = re.compile(r"(delta)?([a-dxqpXQP])(tilde|bar|prime)?(?:_(\w+)|(\d\w*))?")
+SUBSCRIPTED = r"[a-dxqpXQP](?:_[^\W_]|[0-9]+)"
 _SUFFIXED = re.compile(r"([^\W\d_]+)(?:_(\w+)|(\d\w*))?")
 # A text repeats a few names many times.
 _remembered = lru_cache(maxsize=2**14)
@@ -116,7 +117,7 @@ class OperatorParts(NamedTuple):
 def operator_parts(key: str) -> OperatorParts | None:
     """For a name that looks like an operator: a, b, c, d or a quadrature, with any subscript."""
     match = _OPERATOR.fullmatch(key)
-    if not match:
+    if not match or re.fullmatch(f"(?:{SUBSCRIPTED}){{2}}", key):
         return None
     return OperatorParts(match[2], (match[1] or "") + (match[3] or ""), match[4] or match[5] or "")
 

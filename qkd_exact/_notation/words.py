@@ -12,7 +12,14 @@ from .constants import Constants
 from .functions import RESERVED, SPELLINGS
 from .joining import Joiner
 from .modes import STANDARD, ModeTable
-from .spelling import LETTER_NAMES, SUBSCRIPTS, key_of, operator_parts, stem_and_subscript
+from .spelling import (
+    LETTER_NAMES,
+    SUBSCRIPTED,
+    SUBSCRIPTS,
+    key_of,
+    operator_parts,
+    stem_and_subscript,
+)
 from .tokens import CLOSING, PlacedError, Token, is_true_dagger
 
 _LONGEST_RUN = 48
@@ -42,8 +49,8 @@ class Words(Joiner):
     def add(self, tokens: list[Token], is_latex: bool = False) -> None:
         self.texts.append(list(self._joined(tokens)))
         self._observe(self.texts[-1])
-        if self.indices and not is_latex:
-            self._check_braces(tokens)
+        if self.indices:
+            self._check_braces(tokens, is_latex)
 
     def _observe(self, tokens: list[Token]) -> None:
         for k, token in enumerate(tokens):
@@ -114,8 +121,10 @@ class Words(Joiner):
             fits = (
                 before.kind in ("+", "-") and after.kind in _ENDS and word[0] not in self.constants
             )
+        elif word == "mod":
+            fits = before.kind in ("name", "number", ")") and (after.kind != "(" or after.spaced)
         else:
-            fits = after.kind != "(" and (word == "mod" or bool(self.indices and token.spaced))
+            fits = after.kind != "(" and bool(self.indices and token.spaced)
         return _KEYWORDS[word] if fits else None
 
     def _pieces(self, token: Token, after: Token) -> list[str]:
@@ -192,13 +201,15 @@ class Words(Joiner):
         def is_new(_: str, rest: str) -> bool:
             return bool(operator_parts(key_of(rest)) or re.fullmatch(r"n[_\d]\w*", key_of(rest)))
 
-        def is_ladder(piece: str) -> bool:
-            return bool(re.fullmatch(r"[a-d](_[^\W_]|[0-9]*)", key_of(piece)))
+        def is_operator(piece: str) -> bool:
+            return bool(re.fullmatch(f"[a-d]|{SUBSCRIPTED}", key_of(piece)))
 
-        def ends_pair(_: str, rest: str) -> bool:
+        def ends_pair(head: str, rest: str) -> bool:
+            if _CONTINUES.search(head) and not _CONTINUES.search(rest) and not is_seen(head):
+                return False  # a_dc is one name
             # The m of am†, which stands elsewhere without its dagger.
             is_letter = len(key_of(stem_and_subscript(rest)[0])) == 1
-            return is_ladder(rest) or (
+            return is_operator(rest) or (
                 is_letter and key in self.daggered and key_of(rest) in self._bare
             )
 
@@ -209,7 +220,7 @@ class Words(Joiner):
         ways = ways or self._runs(word, self._is_number, is_new)
         if ways or key in self.counted or key in self._variables:
             return ways
-        pairs = self._runs(word, lambda x: is_seen(x) or is_ladder(x), ends_pair)
+        pairs = self._runs(word, lambda x: is_seen(x) or is_operator(x), ends_pair)
         return [way for way in pairs if sum(not self._is_number(x) for x in way) <= 2]
 
     def _runs(
