@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from .._base.errors import InputError, quote
 from .._scalars.complexes import IMAGINARY_UNIT, UNIT, Complex
@@ -26,6 +26,7 @@ class Constants:
         self._primed: set[str] = set()
         # The numbered names of each stem, as g_1 and g_2 for g.
         self.families: dict[str, list[str]] = {}
+        self._taken: set[str] = set()
         self.lists: set[str] = set()
         self._by_key: dict[str, list[str]] = {}
         for name in self.values:
@@ -57,6 +58,12 @@ class Constants:
         exact._by_key = {}
         return exact
 
+    def without(self, names: Iterable[str]) -> "Constants":
+        """The same numbers, where quadratures have these names, as I and pi may."""
+        rest = copy.copy(self)
+        rest._taken = {key_of(name) for name in names} & {*map(key_of, _IMAGINARY + _PI)}
+        return rest
+
     def has_numbered(self, stem: str) -> bool:
         members = self.families.get(key_of(stem), ())
         return any(stem_and_suffix(key_of(name))[1].isdigit() for name in members)
@@ -74,6 +81,8 @@ class Constants:
         if (name := str(given)).endswith("'"):
             return key_of(name) in self._primed
         exact, key = normalized(name), key_of(name)
+        if key in self._taken:
+            return False
         return (
             exact in self.names or key in self._by_key or key == "hbar" or exact in _IMAGINARY + _PI
         )
@@ -83,6 +92,8 @@ class Constants:
             if defined not in self.values:
                 raise InputError(f"{quote(defined)} is needed before it has a value")
             return self.values[defined]
+        if key_of(name) in self._taken:
+            return None
         if normalized(name) in _IMAGINARY:
             return IMAGINARY_UNIT
         if normalized(name) in _PI:

@@ -28,6 +28,7 @@ from .tree import (
     Series,
     Sum,
     Term,
+    children,
     descendants,
     unwrapped,
 )
@@ -69,21 +70,23 @@ class Evaluator:
             case Adjoint():
                 return operators.adjoint(self.value(node.operand, bound))
             case Call():
-                argument = self.value(node.arguments[0], bound)
+                evaluate = self._of_indices if node.function == "abs" else self.value
+                argument = evaluate(node.arguments[0], bound)
                 return self._charged(_applied(node.function, argument), bound, 20)
             case Power():
                 before = len(self.seen)
                 base, middle = self.value(node.base, bound), len(self.seen)
-                exponent = self._exponent(node.exponent, bound)
+                exponent = self._of_indices(node.exponent, bound)
                 if node.stars and before < middle and operators.degree(exponent):
                     return self._times(base, exponent, bound)
                 return self._charged(self._power(base, exponent, bound), bound, 5)
 
-    def _exponent(self, node: Node, bound: Bound) -> Operator:
-        """In (-1)^i, the i is plainly the index."""
+    def _of_indices(self, node: Node, bound: Bound) -> Operator:
+        """In (-1)^i and |i - j|, the i is plainly the index."""
         inner = unwrapped(node)
-        if isinstance(inner, Name) and isinstance(number := bound.get(inner.text), int):
-            return constant(Complex(fmpq(number)))
+        parts = children(inner) if isinstance(inner, Sum) else (inner,)
+        if bound and all(isinstance(part, Name) and part.text in bound for part in parts):
+            return constant(self.index_number(node, bound))
         return self.value(node, bound)
 
     def _name(self, node: Name, bound: Bound) -> Operator:

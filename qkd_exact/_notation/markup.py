@@ -19,7 +19,7 @@ _TYPOGRAPHY = str.maketrans(
     | dict.fromkeys("⁄∕÷", "/")
     | {"\u2062": BREAK, "⋯": "…"}
 )
-_MARKUP = re.compile(r"[^\x00-\x7f]|[\\{$&~#]|Subscript|\^[\d*]_")
+_MARKUP = re.compile(r"[^\x00-\x7f]|[\\{$&~#]|Subscript|sum_|\^[\d*]_")
 _COMMANDS = (
     dict.fromkeys(["dagger", "dag"], "†")
     | dict.fromkeys(["cdot", "times", "otimes", "ast", "star"], "*")
@@ -52,6 +52,8 @@ _LAYOUT = re.compile(
       (?![A-Za-z])""",
     re.VERBOSE,
 )
+# Some journals repeat the sign at which a line breaks.
+_REPEATED = r"(-|\\times|\\cdot)(?=(?:\s|\\nonumber|\\notag){0,80}\\\\(?:[\s&]|\\q?quad){0,80}\1)"
 _FONT = (
     r"\\(?:(?:wide)?hat|math(?:rm|it|bf|cal|sf|scr)|text(?:rm|it)?|operatorname|mbox|bm|boldsymbol)"
 )
@@ -73,6 +75,7 @@ class Cleaned:
         is_latex = "\\" in self.text
         self._rewrite(r"\\\[([A-Za-z]+)\]", _mathematica_letter)
         self._rewrite(r"Subscript\[(\w+),([^\[\]]{1,80})\]", r"\1_{\2}")
+        self._rewrite(_REPEATED, " ")
         self._rewrite(_LAYOUT, " ")
         self._rewrite(r"\\sqrt\s*([0-9])(?![0-9.])", r"\\sqrt{\1}")
         self._rewrite(r"(\\[td]?frac)\s+([A-Za-z])(?=[0-9])", r"\1{\2}")
@@ -101,7 +104,8 @@ class Cleaned:
             rf"(_{_SCRIPT}|_\d+|_{short}|_[+-]|[{SUBSCRIPTS}]+)",
             r"\2\1",
         )
-        self._rewrite(r"∑_([^\W\d_])", r"∑_{\1}")
+        self._rewrite(rf"∑([{SUBSCRIPTS}]+)", lambda match: f"∑_{{{normalized(match[1])}}}")
+        self._rewrite(r"∑_([^\W\d_])|\bsum_([a-z])(?=\s+[\w(])", r"∑_{\1\2}")
 
     def _rewrite(
         self, pattern: str | re.Pattern[str], new: str | Callable[[re.Match[str]], str]

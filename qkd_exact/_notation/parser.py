@@ -39,17 +39,22 @@ from .tree import (
 )
 
 _STARTS = {"name", "indexed", "number", "function", "euler", "sum", "√", "\\frac", *CLOSING}
+# In these shapes, n is a name, h is ħ, and 1 is a digit.
+_LEFT = r"n(\^n|\^\{(n|\([n1]\))\})?(\(n\)|\[(n|1|number)\])?"
+_LEFT_SIDE = re.compile(rf"({_LEFT}(/h)?|\\frac(\{{{_LEFT}\}}|n)(\{{h\}}|h))=")
 _NUMERALS = {"number", "√", "function", "(", ")", "{", "}"}
 
 
 def without_left_side(tokens: list[Token]) -> tuple[list[Token], bool]:
     """The tokens after a leading `H =`, and whether it was `H/ħ =`."""
     shape = ""
-    for count, token in enumerate(tokens[:9], 1):
-        shape += (
-            token.kind if token.kind != "name" else "h" if key_of(token.text) == "hbar" else "n"
-        )
-        if re.fullmatch(r"(n|n\(n\)|n\[(n|number)\]|n/h|\\frac(\{n\}|n)(\{h\}|h))=", shape):
+    for count, token in enumerate(tokens[:14], 1):
+        if token.kind == "name":
+            shape += "h" if key_of(token.text) == "hbar" else "n"
+        else:
+            is_primed = token.text == "'" and tokens[0].text[0] == "H"
+            shape += "" if is_primed else "1" if token.text in ("0", "1", "2") else token.kind
+        if _LEFT_SIDE.fullmatch(shape):
             return tokens[count:], "h" in shape
     return tokens, False
 
@@ -107,6 +112,8 @@ class _Parser(RangeReader):
             pending = (
                 self.open if not token or (operation == "/" and self.is_open("function")) else None
             )
+            if not token or token.kind == ".":
+                self.check_equation_number()
             node = self.factor()
             if pending and not self.released:
                 doubt = self.doubt(first, *pending, at)
@@ -118,6 +125,13 @@ class _Parser(RangeReader):
         if len(factors) == 1 and not negative:
             return factors[0].node
         return Product(tuple(factors), negative)
+
+    def check_equation_number(self) -> None:
+        ahead = self.tokens[self.at : self.at + 4]
+        shape = "".join(token.kind for token in ahead)
+        if ahead[0].spaced and shape in ("(number)end", "[number]end"):
+            message = "this is ambiguous: a factor, or the equation's number? Write *, or cut it"
+            raise PlacedError(message, ahead[0].start, ahead[2].end)
 
     def is_open(self, role: str) -> bool:
         return self.open is not None and self.open[1] == role
@@ -140,14 +154,15 @@ class _Parser(RangeReader):
             return None
         if role in ("radical", "exponent") and token.spaced:
             return None
-        begin = operand - 1 if role != "divisor" else first
+        is_power = self.tokens[operand - 1].kind in ("^", "**")
+        begin = operand - 1 - is_power if role != "divisor" else first
         head, inner = self.source(begin, operand), self.source(operand, factor)
         tail = self.source(factor, self.at)
         if token.kind == "/":
             wide, narrow = f"{head}({inner}{tail})", f"{head}({inner}){tail}"
         else:
             wide, narrow = f"{head}({inner}*{tail})", f"({head} {inner})*{tail}"
-            narrow = narrow if role == "function" else f"({head}{inner})*{tail}"
+            narrow = narrow if role == "function" and not is_power else f"({head}{inner})*{tail}"
         place = self.tokens[begin].start, self.last.end
         if role == "divisor" and token.spaced and self.is_numeral(first, factor):
             return Doubt(f"{self.source(begin, self.at)} was read as {narrow}.", *place, False)
@@ -236,7 +251,10 @@ class _Parser(RangeReader):
         if not self.released and [mark.text[-1] for mark in marks[:2]] == ["'", "†"]:
             message = r"this is ambiguous: a dagger, or a part of the name? Write that as ^\prime"
             raise PlacedError(message, marks[0].start, marks[0].end)
-        return Adjoint(node, any(map(is_true_dagger, marks))) if len(marks) % 2 else node
+        is_dagger = any(map(is_true_dagger, marks))
+        if is_dagger and isinstance(node, Name) and node.text == "i" and not self.released:
+            raise PlacedError("i is the imaginary unit; call the mode a_i", node.start, node.end)
+        return Adjoint(node, is_dagger) if len(marks) % 2 else node
 
     def atom(self) -> Node:
         token = self.take(*_STARTS, "|")

@@ -1,18 +1,18 @@
 """The texts of one system, read together: words, trees, modes, and then values."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 from .._base.errors import InputError, quote
-from .._scalars.complexes import UNIT, Complex
+from .._scalars.complexes import Complex
 from .._scalars.reals import root
 from . import operators
 from .constants import Constants
 from .evaluation import Evaluator
 from .inference import NameFault, infer_modes, listing
+from .marks import notes_on_marks
 from .messages import pointing, undefined
 from .modes import STANDARD, Meaning, ModeTable
 from .operators import Operator, as_number, basic_operator, constant
@@ -62,12 +62,6 @@ def read(sources: Sequence[Source], context: Context, use: Callable[["Reading"],
     return use(Reading(sources, context, plus_is_sign=False))
 
 
-def _marked_names(tokens: list[Token]) -> Iterator[tuple[str, str]]:
-    for token, mark in pairwise(tokens):
-        if token.kind == "name" and mark.kind == "adjoint" and mark.text[-1] in "†'":
-            yield token.text, mark.text[-1]
-
-
 class Reading:
     def __init__(self, sources: Sequence[Source], context: Context, plus_is_sign: bool) -> None:
         self.sources, self.constants, self.table = sources, context.constants, context.table
@@ -77,10 +71,13 @@ class Reading:
         self._mentions: dict[str, Mention] = {}
         self._values: dict[Meaning, Operator] = {}
         self._has_modes = any(source.degree for source in sources)
+        if self._has_modes and self.table:
+            quadratures = [name for name, own in self.table.own.items() if own.letter != "a"]
+            self.constants = self.constants.without(quadratures)
         tokens, per_hbar = zip(
             *(self._tokens(x, context, plus_is_sign) for x in sources), strict=True
         )
-        self._marked = [list(_marked_names(row)) for row in tokens]
+        self._rows: Sequence[list[Token]] = tokens
         self.released = all(
             isinstance(source.given, str)
             and (plus_is_sign or "^+" not in source.given)
@@ -143,7 +140,8 @@ class Reading:
         self.evaluator.explain = self.explain
         values = [self._evaluate(number) for number in range(len(self.sources))]
         self.notes += list(self.evaluator.notes)[:3]
-        self._note_marks()
+        texts = [source.given for source in self.sources]
+        self.notes += notes_on_marks(list(zip(texts, self._rows, strict=True)), self.constants)
         return values
 
     def _survey(self) -> None:
@@ -265,25 +263,6 @@ class Reading:
             f"; if {' or '.join(map(quote, doubtful[:3]))} is a number, define it under parameters"
         )
 
-    def _note_marks(self) -> None:
-        """In Δ' and m†m, another parameter or a mode was more likely meant."""
-        idle: dict[str, None] = {}
-        primed: dict[str, None] = {}
-        for marked in self._marked:
-            has_dagger = any(mark == "†" for _, mark in marked)
-            for name, mark in marked:
-                if name in self.constants and not (self.constants.find(name) or UNIT).im:
-                    idle[name + mark] = None
-                elif has_dagger and mark == "'":
-                    primed[name + mark] = None
-        if idle:
-            self.notes.append(
-                f"A dagger or prime on a real number changes nothing: {listing(list(idle))}. "
-                "Was a mode, or another parameter, meant?"
-            )
-        if primed:
-            self.notes.append(f"Read a prime as a dagger in {listing(list(primed))}.")
-
     def _note_spellings(self) -> None:
         table = self.table or _NO_MODES
         named = self.meanings.items()
@@ -295,6 +274,10 @@ class Reading:
         if counts := [name for name, meaning in named if meaning.letter == "n"]:
             self.notes.append(f"Read as number operators: {listing(counts)}.")
         if self.declared is None:
+            inside = {meaning.mode for name, meaning in named if not self._mentions[name].text}
+            outside = [name for name, meaning in named if meaning.mode not in inside]
+            if inside and outside and not self.released:
+                self.notes.append(f"These modes are not in the Hamiltonian: {listing(outside)}.")
             return
         is_mixed = any(table.is_own(name, meaning) for name, meaning in named)
         by_position = [
@@ -309,9 +292,9 @@ class Reading:
             self.notes.append(
                 f"A numbered operator counts the declared modes: {listing(by_position)}."
             )
-        if shadowed := [x for x in table.own if x in self.constants.names and not self.released]:
+        if shadowed := [x for x in table.own if x in self.constants and not self.released]:
             self.notes.append(
-                f"Read as parameters, though modes have these names too: {listing(shadowed)}."
+                f"Read as numbers, though modes have these names too: {listing(shadowed)}."
             )
 
     def spellings(self) -> dict[str, Meaning]:

@@ -16,11 +16,12 @@ CLOSING = {"(": ")", "[": "]", "{": "}"}
 _TOKEN = re.compile(
     rf"""(?P<conjugate>[hH]{BREAK}?\.[\s{BREAK}]?[cC]\b{BREAK}?\.?|c\.\s?c\.
         | \(\s?[hHc]\.\s?[cC]\.?\s?\) | \{{\s?[hHc]\.\s?[cC]\.?\s?\}})
-    | (?P<adjoint>\^?†|'|\^\*|\^\+(?![0-9.])|\.(?:dag|adjoint|conj|conjugate)\(\s*\))
+    | (?P<adjoint>\^?†|'|\^\*|\^\+(?![0-9.])|\.(?:dag|adjoint|conj|conjugate)\(\s*\)
+        | \^(?:dagger\b|dag\b(?!\s*\()|\{{dag(?:ger)?\}}))
     | (?P<number>(?:[0-9]+(?:_[0-9]{{3}}(?![0-9]))*(?:\.(?!\.(?!dag))[0-9]*)?|\.[0-9]+)
         (?:`+[0-9.]*)?(?:(?:[eE]|\*\^)[+-]?[0-9]+)?(?:[ij]\b)?)
     | (?P<exponent>⁻?[{SUPERSCRIPTS}]+)
-    | (?P<sum>∑_?|(?:sum|Σ)_(?=\{{))
+    | (?P<sum>∑_?|(?:sum|Σ)_(?=\{{)|Sigma_(?=\{{\w{{1,9}}\s?=))
     | (?:np|numpy|math|cmath|sp|sympy|scipy|qt|qutip)\.(?=[A-Za-z])(?!dag\(\s*\))
     | (?P<name>{WORD}(?:(?<=_)(?:\{{(?:[^{{}}]|\{{[^{{}}]*\}}){{1,200}}\}}|[+-]))?)
     | (?P<range>\.\.\.?|…|:(?!=))
@@ -76,7 +77,7 @@ def tokenize(text: str, known: Container[str], plus_is_sign: bool = False) -> li
         spaced = bool(source[done:begin].strip(BREAK))
         if kind == "name" and word[-1] in "+-" and normalized(word[:-1]) in known:
             word = word[:-1]
-        elif word == "^+" and plus_is_sign:
+        elif (word == "^+" and plus_is_sign) or (word == "^dagger" and "dagger" in known):
             kind, word = "symbol", "^"
         done = begin + len(word)
         if kind == "name" and source[done : done + 1] == "'" and word + "'" in known:
@@ -113,4 +114,4 @@ def _name_tokens(token: Token, known: Container[str]) -> list[Token]:
 
 def is_true_dagger(token: Token) -> bool:
     """A prime or a star may as well conjugate a number."""
-    return token.kind == "adjoint" and token.text.startswith(("†", "^†", ".dag", ".adjoint"))
+    return token.kind == "adjoint" and any(x in token.text for x in ("†", "dag", "adjoint"))

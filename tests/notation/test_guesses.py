@@ -102,6 +102,11 @@ REFUSED = [
     (r"\sum_{j=1}^2 (a_j^\dagger a_j+1 + h.c.)", {}, "write 'a_{j+1}'"),
     ("sum(a[j]†a[j+1%N] + h.c., j=0..2)", {}, "write (j + k) % N or"),
     ("sum(a[j]†a[1 + j mod N] + h.c., j=1..N)", {}, "write (j + k) % N or"),
+    ("a†a + g(a†b + h.c.)  (3)", {}, "the equation's number"),
+    ("a†a. (2.3)", {}, "the equation's number"),
+    ("i†i + s†s", {}, "call the mode a_i"),
+    ("e^2g a†a", {}, "write 'e^(2*g)' or '(e^2)*g'"),
+    ("a†a", {"coupling": "L' = a"}, "unexpected '='"),
     ("log(-1) a†a", {}, "must be positive"),
     ("atanh(1) a†a", {}, "between −1 and 1"),
 ]
@@ -131,6 +136,10 @@ NOTED = [
     ("a†a + b'b", {}, "a prime as a dagger in b'"),
     ("g^1/2*q1^2", {}, "was read as (g^1)/2"),
     ("sum(w[j]*q1^2 for j in range(2))", {"parameters": {"w": [1, 2]}}, "count from 0"),
+    (r"\mathcal{J} a^\dagger a + J b^\dagger b", {}, "in two styles: J"),
+    (r"\theta a^\dagger a + \vartheta b^\dagger b", {}, "in two styles: theta"),
+    ("b1†b2 + h.c.", {"coupling": "a1"}, "not in the Hamiltonian: a1"),
+    ("g(i s + h.c.)", {"modes": ["s", "i"]}, "though modes have these names too: i"),
     ("hbar*q1^2", {"parameters": {"hbar": "1e-34"}}, "give hbar as a key"),
     ("sum(a[j]†a[j+1] + h.c., j=1..N)", {}, "one past the end"),
 ]

@@ -64,6 +64,10 @@ SPELLINGS = {
         "omega.*a'*a  # the cavity",
         "5_000/10^3 a†a",
         "omega 10^2 a†a/100",
+        r"\tilde H^{(0)}(t)/\hbar = 2\omega a^\dagger a - \\ - \omega a^\dagger \times \\ \times a",
+        "H' = omega a^dagger a",
+        "omega a^dag a",
+        r"\Sigma_{j=1}^1 \omega a_j^\dagger a_j",
         "ωa†a",
         "ℏω â†â",
         "ω δa†δa",
@@ -216,6 +220,7 @@ def test_spellings(plain, typed):
         ("gX_LP_A + 0 P_L", {}, "2*q2*p1"),
         ("x_1x_2 + p_1p_2", {}, "q1*q2 + p1*p2"),
         ("g(a_dc† b + h.c.)", {}, f"2*{HOP}"),
+        (r"\sum_{i,j=1}^2 |i-j| g a_i^\dagger a_j", {}, f"2*{HOP}"),
         ("G_+ a†a + G_{-} b†b", {"G_+": 1, "G_-": 2}, f"{N1} + 2*dag(a2)*a2"),
         ("g*a1'*a1 + g'*a2'*a2", {"g'": 1}, f"2*{N1} + dag(a2)*a2"),
         (r"\bar g a^\dagger a", {"gbar": 4}, f"4*{N1}"),
@@ -273,9 +278,17 @@ def test_a_sum_without_limits_runs_over_declared_modes():
     star = load("2*(dag(a1)*(a2 + a3) + h.c.)")
     for modes in (["a", "b_1", "b_2"], ["a", "b_L", "b_R"]):
         assert_same(load(r"g\sum_j (a^\dagger b_j + h.c.)", modes=modes), star)
+    for text in ("∑ⱼ j qⱼ²", "sum_j j q_j^2"):
+        assert_same(load(text, modes=2), load("q1^2 + 2*q2^2"))
     assert_same(load(r"J\sum_{i<j} (a_i^\dagger a_j + h.c.)", modes=3), load(RING))
     table = {"W": 3 - 3 * np.eye(3, dtype=int)}
     assert_same(load(r"\sum_{ij} W_{ij} a_i^\dagger a_j", more=table, modes=3), load(RING))
+
+
+@pytest.mark.parametrize("pair", [["I", "Q"], ["theta", "pi"]])
+def test_quadratures_may_take_the_names_of_constants(pair):
+    typed = load("{}^2 + w {}^2".format(*pair), more={"w": "-I^2 pi"}, quadratures=[pair])
+    assert_same(typed, load("q1^2 + pi*p1^2"))
 
 
 def test_inferred_modes_are_in_natural_order():
