@@ -21,6 +21,9 @@ def check_conditions(
 ) -> None:
     """Refuse the data at its worst entry. `log_allowance` is None for exact data."""
     for condition in reduced.conditions:
+        # Lists compare by identity first, and most entries are one shared zero.
+        if condition.left.dtype == object and condition.left.tolist() == condition.right.tolist():
+            continue
         difference = condition.left - condition.right
         if not difference.any():
             continue

@@ -29,6 +29,12 @@ def _product(x: Scalar, y: Scalar) -> Scalar:
     return y * x if isinstance(y, Symbolic) else x * y
 
 
+def _term(x: Scalar, y: Scalar) -> Scalar:
+    """A product that no sum follows, so its size is checked here."""
+    value = y if _is_exact_zero(y) else _product(x, y)
+    return value if isinstance(value, Symbolic) else check_size(value)
+
+
 def _is_exact_zero(value: Scalar) -> bool:
     """Zero beyond doubt, which a vanishing `Formula` is not."""
     return isinstance(value, fmpq) and not value
@@ -46,6 +52,11 @@ class Complex:
         return Complex(-self.re, -self.im)
 
     def __mul__(self, other: "Complex") -> "Complex":
+        # Most factors are real or imaginary.
+        if _is_exact_zero(self.im):
+            return Complex(_term(self.re, other.re), _term(self.re, other.im))
+        if _is_exact_zero(self.re):
+            return Complex(-_term(self.im, other.im), _term(self.im, other.re))
         return Complex(
             _sum(_product(self.re, other.re), -_product(self.im, other.im)),
             _sum(_product(self.re, other.im), _product(self.im, other.re)),
