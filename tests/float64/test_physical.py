@@ -147,3 +147,13 @@ def test_a_dark_mode_beside_a_negative_mass(path):
     result = path(system)
     assert (result.dimensions, result.orthogonal) == ((1, 1, 2), True)
     assert qk.verify(system, result.dimensions, result.T)
+
+
+@both_paths
+@pytest.mark.parametrize("unit", [1e-17, 1.0, 1e17])
+def test_an_amplifier_has_no_unit_of_its_own(path, unit):
+    """H = a₁†a₁ + q₂p₂ + q₁q₂ and L = a₁: the output sees q₂, which only grows."""
+    H = MHZ * np.array([[1, 1, 0, 0], [1, 0, 0, 1], [0, 0, 1, 0], [0, 1, 0, 0]])
+    scale = np.array([1, unit, 1, 1 / unit])
+    system = qk.System.from_matrices(H * np.outer(scale, scale), np.sqrt(KHZ) * np.eye(4)[[0, 2]])
+    assert path(system).dimensions == (1, 0, 1)

@@ -50,6 +50,8 @@ def balanced(system):
         ("x*q1*p2 + x*p2*q3 + q3*q4/x", "a1"),
         ("p1^2/x^2 + p2^2", "x*q1 + q2"),
         ("p1^2/x^2", "x*q1 + i*p1/x"),
+        ("q2*p2 + x*p1*p2 + dag(a1)*a1", "a1"),
+        ("x*q1*q2 + p1*p2/x + p1^2", "p2/x + a3"),
     ],
 )
 def test_no_unit_leaves_an_entry_faint(hamiltonian, coupling, unit):

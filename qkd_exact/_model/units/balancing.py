@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from ..._base.layout import Array
+from .faint import against_faint_entries
 from .logs import HARMLESS_IMBALANCE, oscillators, relative
 from .mirrors import mirrored_exponents
 from .one_sided import of_one_sided_modes, used_and_lone
@@ -38,13 +39,15 @@ def balancing_exponents(log_h: Array, log_c: Array, log_noise: float | None) -> 
             exponents = exponents + stage(*shifted, log_noise)
         return exponents
 
-    local = from_start(np.zeros(len(log_h), dtype=int))
+    best = from_start(np.zeros(len(log_h), dtype=int))
     start = mirrored_exponents(log_h, channels, log_noise)
-    if not start.any() and not local.any():
-        return local
-    # Each mode can look balanced while a whole chain, or every other site of it, is squeezed.
-    overall = from_start(start)
-    return overall if 2 * np.abs(overall - local).max() > HARMLESS_IMBALANCE else local
+    if start.any():
+        # Each mode can look balanced while a whole chain, or every other site of it, is squeezed.
+        overall = from_start(start)
+        best = overall if 2 * np.abs(overall - best).max() > HARMLESS_IMBALANCE else best
+    if best.any():
+        log_h, channels = log_h + best + best[:, None], channels + best
+    return best + against_faint_entries(log_h, channels, log_noise)
 
 
 def _mode_by_mode_without(
