@@ -9,24 +9,34 @@ from .._model.tolerance import Tolerance
 
 def printed_notes(system: System, dimensions: Dimensions) -> tuple[str, ...]:
     """For decimals taken literally: the structure if they are rounded at their last digit."""
-    bits = data_of(system).printed_bits
-    if bits is None or system.rounded:
-        return ()
-    # SciPy takes a while to import, and most exact data does without it.
-    from .._float64.structure import find_structure
+    return () if system.rounded else _at_printed_digits(system, dimensions)
 
-    frame, default = frame_of(at_precision(system, bits)), Tolerance.default(bits, system.modes)
-    premise = (
-        f"The numbers are taken as exact. If they were rounded to {digits_for(bits)} digits, "
-        "the structure"
-    )
-    try:
-        other = find_structure(frame, default).dimensions
-    except UndecidedError:
-        return (f"{premise} is too close to call; precision={bits} (--precision {bits}) says why.",)
-    if other == dimensions:
-        return ()
-    return (f"{premise} is {other}; precision={bits} (--precision {bits}) selects that.",)
+
+def _at_printed_digits(system: System, dimensions: Dimensions) -> tuple[str, ...]:
+    """Each matrix may have its own digits. The most that give another structure are named."""
+    notes: tuple[str, ...] = ()
+    for bits in data_of(system).printed:
+        # SciPy takes a while to import, and most exact data does without it.
+        from .._float64.structure import find_structure
+
+        frame, option = (
+            frame_of(at_precision(system, bits)),
+            f"precision={bits} (--precision {bits})",
+        )
+        taken = f"accurate to {system.precision} bits" if system.rounded else "exact"
+        premise = (
+            f"The numbers are taken as {taken}. If they were rounded to {digits_for(bits)} digits, "
+            "the structure"
+        )
+        try:
+            other = find_structure(frame, Tolerance.default(bits, system.modes)).dimensions
+        except UndecidedError:
+            if bits == data_of(system).printed_bits:
+                notes = (f"{premise} is too close to call; {option} says why.",)
+            continue
+        if other != dimensions:
+            return (f"{premise} is {other}; {option} selects that.",)
+    return notes
 
 
 def rounding_notes(system: System, dimensions: Dimensions, tolerance: Tolerance) -> tuple[str, ...]:
@@ -35,7 +45,8 @@ def rounding_notes(system: System, dimensions: Dimensions, tolerance: Tolerance)
         return ()
     from .._float64.readings import if_faint_entries_are_real, if_faint_entries_are_rounding
 
-    frame, notes = frame_of(system), []
+    frame = frame_of(system)
+    notes = [] if tolerance.explicit else list(_at_printed_digits(system, dimensions))
     if (other := if_faint_entries_are_rounding(frame, tolerance)) not in (None, dimensions):
         notes.append(
             "Entries at the rounding level of the others were taken as a weak coupling, or a "

@@ -53,3 +53,13 @@ def test_a_link_below_the_rounding_of_an_optical_frequency(path):
     H = 2 * np.pi * np.array([[193e12, 0.5], [0.5, 1e6]])
     result = path(qk.System.from_doubled_up(Omega_minus=H, C_minus=[[1e3, 0]]))
     assert result.dimensions == (1, 1, 0) and "the structure is co=2, df=0" in result.notes[-1]
+
+
+@pytest.mark.parametrize("spell", [float, lambda x: round(x, 4)], ids=["whole", "printed"])
+@pytest.mark.parametrize("solve", [qk.structure, qk.decompose, qk.decompose_float64])
+def test_a_coupling_printed_to_fewer_digits_than_h(solve, spell):
+    bright = np.array([1, np.sqrt(2)]) / np.sqrt(3)
+    W = [[spell(x) for x in row] for row in (1e6 * (np.eye(2) + np.outer(bright, bright))).tolist()]
+    result = solve(qk.System.from_doubled_up(W, C_minus=np.round(bright, 5)))
+    assert result.dimensions == (2, 0, 0)
+    assert "co=1, df=1, qnd=0; precision=17 " in " ".join(result.notes)
