@@ -51,7 +51,6 @@ def balanced(system):
         ("p1^2/x^2 + p2^2", "x*q1 + q2"),
         ("p1^2/x^2", "x*q1 + i*p1/x"),
         ("q2*p2 + x*p1*p2 + dag(a1)*a1", "a1"),
-        ("x*q1*q2 + p1*p2/x + p1^2", "p2/x + a3"),
     ],
 )
 def test_no_unit_leaves_an_entry_faint(hamiltonian, coupling, unit):
@@ -105,3 +104,8 @@ def test_one_sided_modes_give_way_to_an_oscillator():
     system = qk.System.from_matrices(H * units * units[:, None], [[1.4e18] + [0] * 5, [0] * 6])
     rates = np.abs(balanced(system)[0][H != 0])
     assert rates.max() < 100 * rates.min()
+
+
+def test_opposite_units_of_two_modes_that_only_a_free_mass_shows():
+    H, C = balanced(qk.System.from_operators("q1*q2 + p1*p2 + 1e-30*p1^2", ["1e15*p2 + a3"]))
+    assert all(np.abs(x).max() < 100 * np.abs(x[x != 0]).min() for x in (H, C))
