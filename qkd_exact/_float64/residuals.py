@@ -43,7 +43,8 @@ def _zero_blocks(
     stored: dict[str, Array], dimensions: Dimensions, h: float, c: float, damped: bool
 ) -> dict[str, float]:
     co, df, qnd = dimensions
-    widths, bounds = (qnd, qnd, 2 * co, 2 * df), {}
+    widths = qnd, qnd, 2 * co, 2 * df
+    bounds: dict[str, float] = {}
     at = {name: k for k, name in enumerate(BLOCKS) if widths[k]}
     sums = np.repeat(np.eye(4), widths, axis=0)
     for key, scale, blocks in (

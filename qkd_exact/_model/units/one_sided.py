@@ -10,7 +10,7 @@ def _faint(log_h: Array, channels: Array, log_noise: float) -> tuple[Array, Arra
     """Per coordinate, whether some of its nonzero entries could be rounding, and whether all."""
     entries = np.vstack((log_h - np.nan_to_num(log_h.max(), neginf=0), relative(channels)))
     faint = entries <= log_noise
-    return (faint & (entries > -np.inf)).any(axis=0), faint.all(axis=0)
+    return np.asarray((faint & (entries > -np.inf)).any(axis=0)), np.asarray(faint.all(axis=0))
 
 
 def used_and_lone(log_h: Array, channels: Array) -> tuple[Array, Array]:
