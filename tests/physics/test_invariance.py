@@ -62,6 +62,17 @@ class Change(NamedTuple):
     root_rate: Fraction = Fraction(1)
     carrier: Fraction = Fraction(0)
     mixing: np.ndarray | None = None
+    lossy: bool = False
+
+    def operator(self, row):
+        """The text of a row of coefficients."""
+        names = [f"{letter}{k + 1}" for letter in "qp" for k in range(len(self.S) // 2)]
+        return " + ".join(f"({x})*{name}" for x, name in zip(row, names, strict=True))
+
+    def loss(self):
+        """Every mode loses energy at the rate 1/8."""
+        q, p = np.split(self.S * self.root_rate / 4, 2)
+        return [f"{self.operator(x)} + i*({self.operator(y)})" for x, y in zip(q, p, strict=True)]
 
     def applied(self, base):
         H = base.H * self.root_rate**2 + self.carrier * np.eye(len(base.H), dtype=int)
@@ -148,10 +159,13 @@ def check_modes(name, change, result, accuracy):
     base, plain, rate = model(name), plain_result(name), float(change.root_rate) ** 2
     H, C, n = base.H.astype(float), base.C.astype(float), len(base.H) // 2
     back, J = np.linalg.inv(change.S.astype(float)), form(n)
+    leak = change.lossy / 8
+    assert result.loss_invariant
     assert len(result.df_modes) == len(plain.df_modes)
     for mode, before in zip(result.df_modes, plain.df_modes, strict=True):
         frequency = (float(mode.frequency) - float(change.carrier)) / rate
         assert frequency == pytest.approx(float(before.frequency), abs=accuracy)
+        assert float(mode.linewidth) / rate == pytest.approx(leak, abs=accuracy)
         w = back.T @ np.array(mode.coefficients, dtype=complex)
         assert 1j * w @ J @ w.conj() == pytest.approx(1, abs=accuracy)
         assert np.abs(C @ J @ w).max() <= accuracy * np.abs(w).max()
@@ -163,7 +177,7 @@ def check_modes(name, change, result, accuracy):
         found = [complex(x) / rate for x in result.df_frequencies]
         assert found == pytest.approx([complex(x) for x in plain.df_frequencies], abs=accuracy)
     # A defective eigenvalue is known to numpy only to the root of the rounding.
-    growth = max(np.linalg.eigvals(drift(H, C)[0]).real.max(), 0)
+    growth = max(np.linalg.eigvals(drift(H, C)[0]).real.max() - leak / 2, 0)
     assert float(result.growth_rate) / rate == pytest.approx(growth, abs=1e-6)
     widths = [float(x.linewidth) / rate for x in result.nearly_dark_modes]
     if name in MODELS and not (change.S - np.diag(np.diag(change.S))).any():
@@ -184,7 +198,9 @@ def check_transfers(name, change, result, accuracy):
         c, s_ = np.cos(angle), np.sin(angle)
         assert abs([c, s_] @ G[np.ix_([0, m], [0, m])] @ [-s_, c]) < accuracy
     if m == 1 and not change.carrier:
-        assert len(angles) == len(plain_result(name).evasion().angles)
+        found = result.evasion(change.operator(change.S[0]))
+        before = plain_result(name).evasion("q1")
+        assert (len(angles), found.carries_signal) == (len(before.angles), before.carries_signal)
     if base.dimensions[0]:
         small = result.minimal_realization().to_numpy()
         assert np.allclose(transfer(small.H, small.C, s), G, atol=accuracy)
@@ -203,7 +219,7 @@ def check_formulas(name, change, result, accuracy):
     for line in printed:
         w = back.T @ coefficients(line, n).real
         assert np.linalg.norm(w - rows @ (rows.T @ w)) < max(accuracy, 1e-8) * np.linalg.norm(w)
-    for phrase in ("No normal mode", "unstable"):
+    for phrase in ("No normal mode", "unstable")[: 2 - change.lossy]:
         assert (phrase in "".join(lines)) == (phrase in plain_result(name).report())
     if not (change.S - np.diag(np.diag(change.S))).any():
         assert ("variables: yes" in "".join(lines)) == ("variables: yes" in str(plain_result(name)))
@@ -233,28 +249,28 @@ def check_fragility(name, change, result, accuracy):
 
 
 CHECKS = check_modes, check_transfers, check_formulas, check_gramians, check_fragility
-ROUTES = {
-    "exact": lambda H, C: qk.decompose(qk.System.from_matrices(H, C), 20),
-    "exact in float64": lambda H, C: qk.decompose_float64(qk.System.from_matrices(H, C)),
-    "rounded": lambda H, C: qk.decompose(rounded(H, C), 20),
-    "rounded in float64": lambda H, C: qk.decompose_float64(rounded(H, C)),
-}
+ROUTES = "exact", "exact in float64", "rounded", "rounded in float64"
 
 
-def rounded(H, C):
-    return qk.System.from_matrices(H.astype(float), C.astype(float), precision=53)
+def decomposed(name, change, route):
+    data, options = change.applied(model(name)), {"loss": change.loss() if change.lossy else None}
+    if route.startswith("rounded"):
+        data, options["precision"] = [x.astype(float) for x in data], 53
+    system = qk.System.from_matrices(*data, **options)
+    return qk.decompose_float64(system) if route.endswith("float64") else qk.decompose(system, 20)
 
 
 @pytest.mark.parametrize("kind", [units, basis, clock, carrier, channels_and_numbering, everything])
 def test_no_read_out_depends_on_the_description(kind):
     generator = np.random.default_rng(len(kind.__name__))
-    names, routes, undecided, runs = PASSIVE * 2 if kind is carrier else NAMES, [*ROUTES], [], 0
+    names, undecided, runs = PASSIVE * 2 if kind is carrier else NAMES, [], 0
     for turn in range(ROUNDS):
         for position, name in enumerate(names):
-            change, route = kind(model(name), generator), routes[(turn + position) % len(routes)]
+            change, route = kind(model(name), generator), ROUTES[(turn + position) % len(ROUTES)]
+            change = change._replace(lossy=bool(generator.integers(2)))
             runs += 1
             try:
-                result = ROUTES[route](*change.applied(model(name)))
+                result = decomposed(name, change, route)
             except qk.UndecidedError:
                 undecided.append((name, route))
                 continue
