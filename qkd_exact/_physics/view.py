@@ -14,7 +14,7 @@ from flint import arb
 
 from .._base.errors import UndecidedError
 from .._base.layout import Array, block_slices, times_j
-from .._base.numbers import entries_of, mapped, times_powers, to_ball
+from .._base.numbers import entries_of, log2_magnitude, mapped, times_powers, to_ball
 from .._base.precision import working_bits
 from .._float64.dynamics import in_range, norm
 from .._model.system import data_of, frame_of
@@ -92,7 +92,24 @@ class View:
 
     @cached_property
     def loss(self) -> Scaled:
-        return self.balanced_rows(self.data.loss)
+        """Rows with the damping C♯C of the loss. The frame knows nothing of the loss, so each
+        bath's two rows are made orthogonal and equally long, which leaves its damping alone.
+        """
+        exact, baths = self.data.loss, len(self.data.loss) // 2
+        bits = self.result.stored.bits + GUARD_BITS
+        rounding = arb(1, arb((1, 2 - min(self.data.precision or bits, bits))))
+        rows = np.full(exact.shape, arb(0)) if self.fine else np.zeros(exact.shape)
+        with self.precision():
+            pairs = []
+            for at in np.arange(2 * baths).reshape(2, -1).T:
+                columns = np.flatnonzero(exact[at].astype(bool).any(axis=0))
+                balls = entries_of(to_balls(exact[np.ix_(at, columns)])) * rounding
+                pair = _as_square(*times_powers(balls, self.frame.units[columns]))
+                pairs.append((np.ix_(at, columns), pair))
+            exponent = _peak(np.array([log2_magnitude(x) for _, pair in pairs for x in pair.flat]))
+            for place, pair in pairs:
+                rows[place] = times_powers(pair, np.array(-exponent))
+        return Scaled(rows, exponent)
 
     @cached_property
     def passive(self) -> bool:
@@ -273,6 +290,20 @@ class View:
             columns = lengths(C.astype(float))
             sizes += columns * columns.max(initial=0) * math.ldexp(1, 2 * power - exponent)
         return sizes if local else np.full(len(H), sizes.max(initial=0))
+
+
+def _as_square(first: Array, second: Array) -> Array:
+    """Two rows of balls that span the same oriented area, as the sides of a square."""
+    sizes = [sum((x.mid() ** 2 for x in row), arb(0)).mid() for row in (first, second)]
+    if sizes[0] < sizes[1]:
+        first, second = second, -first
+    if max(sizes) > 0:
+        second = second - first * ((first * second).sum() / max(sizes))
+    second = np.array([arb(0) if x.contains(0) else x.mid() for x in second], dtype=object)
+    if not (rest := sum((x * x for x in second), arb(0))) > 0:
+        return np.full((2, len(first)), arb(0))
+    stretch = (max(sizes) / rest).sqrt().sqrt()
+    return mapped(arb.mid, np.array([first / stretch, second * stretch]))
 
 
 # The exponent of a zero matrix.

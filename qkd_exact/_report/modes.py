@@ -112,9 +112,10 @@ class ModeRows:
                     )
                     with dark.view.precision():
                         details = _details(found)
-                    where = mostly_on(self.result.system, np.hstack([x.vectors for x in found]))
                     yield row("No normal mode", f"{subject} {words}", *details)
-                    yield row("  mostly on", where)
+                    # The eigenvector of a long Jordan block does not show all of its modes.
+                    if (vectors := np.hstack([x.vectors for x in found])).shape[1] >= count:
+                        yield row("  mostly on", mostly_on(self.result.system, vectors))
             if qnd:
                 shifted = "; the modes above include the shift" * (
                     bool(dark.levels) and dark.driven and not dark.resonant

@@ -309,3 +309,21 @@ def test_the_report_says_where_there_is_no_normal_mode(path):
     report = path(operators("p2^2 + (a4†*a5† + h.c.)", "a1", modes=5)).report()
     assert "like a free mass\n  mostly on: a2\n" in report
     assert "with growth rate 1\n  mostly on: a4, a5\n" in report
+
+
+@both_paths
+@pytest.mark.parametrize("phase", ["1", "(3 + 4i)/5"])
+def test_loss_on_a_mode_whose_unit_nothing_else_sets(path, phase):
+    """a2 has no term in H, and only its bath says that q2 is in metres."""
+    loss = [f"{phase}*(1e15*q2 + 1e-15i*p2)/sqrt(32)", "a3/2"]
+    result = path(operators("3i/2*(a1†^2 - a1^2) + a3†*a3", "2*a1", loss=loss))
+    assert [float(x.linewidth) for x in result.df_modes] == pytest.approx([1 / 16, 1 / 4])
+    assert result.loss_invariant and float(result.growth_rate) == pytest.approx(1)
+
+
+@both_paths
+def test_a_bath_that_only_heats_has_no_linewidth(path):
+    turn = complex(np.exp(0.7j))
+    loss = f"({turn.real!r} + {turn.imag!r}*i)*q1 + ({turn.real / 3!r} + {turn.imag / 3!r}*i)*q2"
+    system = qk.System.from_matrices(np.eye(4), Lambda=[1, 1, 1j, 1j], loss=loss, precision=53)
+    assert path(system).df_modes[0].linewidth == 0 and path(system).loss_invariant
