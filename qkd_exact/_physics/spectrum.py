@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import acb, arb
 
+from .._base.errors import UndecidedError
 from .._base.layout import PIVOT_FRACTION, Array, times_j
 from .._base.numbers import mapped
 from .algebra import (
@@ -67,15 +68,16 @@ class Spectrum(NamedTuple):
 def spectrum(block: Block, closed: bool) -> Spectrum:
     """A `closed` block is Hamiltonian, so each of its modes is in one of the two lists."""
     for attempt in range(12):
-        noisier = block._replace(noise=block.noise * 4**attempt)
+        floor = block.noise.max(initial=0) * 1e3 ** min(attempt - 6, 0) * bool(attempt)
+        noisier = block._replace(noise=np.maximum(block.noise, floor) * 4**attempt)
         found = _passive(noisier, closed) or _general(noisier, closed)
-        # Clusters that differ between λ and its mirror images lose a mode; more noise joins them.
-        if not closed or 2 * sum(x.modes for x in (*found.levels, *found.irregular)) == len(
-            block.drift
-        ):
-            break
-    found.levels.sort(key=lambda level: level.frequency.mid())
-    return found
+        # Clusters that differ between λ and its mirror images lose a mode. More noise, and more
+        # even noise, joins them.
+        modes = sum(x.modes for x in (*found.levels, *found.irregular))
+        if not closed or 2 * modes == len(block.drift):
+            found.levels.sort(key=lambda level: level.frequency.mid())
+            return found
+    raise UndecidedError("the hidden modes' eigenvalues cannot be paired; ask for more digits")
 
 
 def eigenvalues(block: Block) -> list[acb]:

@@ -9,6 +9,8 @@ from qkd_exact._base.numbers import entries_of, mapped
 from qkd_exact._base.precision import working_bits
 from qkd_exact._physics.algebra import components, in_units, times
 from qkd_exact._physics.eigen import clusters
+from qkd_exact._physics.spectrum import spectrum
+from qkd_exact._physics.view import Block
 
 
 def hidden(*blocks):
@@ -57,3 +59,13 @@ def test_values_that_float64_cannot_split():
 def test_components():
     links = np.eye(4, k=2, dtype=bool) | np.eye(4, k=-2, dtype=bool)
     assert [x.tolist() for x in components(links)] == [[0, 2], [1, 3]]
+
+
+def test_no_mode_is_lost_between_a_sharp_zero_and_a_vague_one():
+    """A mode at rest and a free mass, with a rounding error in the latter's drift."""
+    drift = np.zeros((4, 4))
+    drift[1, 3], drift[3, 3] = 0.01, 5e-17
+    block = Block(np.eye(4), drift, np.array([3e-14, 3e-14, 3e-14, 0.4]), 3e-14, arb(1))
+    found = spectrum(block, True)
+    assert [x.modes for x in found.levels] == [1]
+    assert [(x.kind, x.modes) for x in found.irregular] == [("free", 1)]
