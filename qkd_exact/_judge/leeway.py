@@ -55,6 +55,12 @@ def _balanced_pair(truth: Truth) -> tuple[Array, Array]:
     return truth.frame.hamiltonian(given["H"]), truth.frame.output(given["C"])
 
 
+def rounded_rate(truth: Truth) -> arb:
+    """The rate to which the rounding of H is relative."""
+    H, C = _balanced_pair(truth)
+    return norm(H) + (norm(C) ** 2 if truth.frame.damped else 0)
+
+
 def open_angle(truth: Truth) -> arb:
     """An estimate of how far N and R_cō can turn within the rounding of the data."""
     hidden = truth.span("unobservable")
@@ -62,7 +68,7 @@ def open_angle(truth: Truth) -> arb:
     if truth.nearby is None or width in (0, size):
         return arb(0)
     H, C = _balanced_pair(truth)
-    rate = norm(H) + (norm(C) ** 2 if truth.frame.damped else 0)
+    rate = rounded_rate(truth)
     channels = np.tile([norm(C[k :: len(C) // 2]) for k in range(len(C) // 2)], 2)
     F = mapped(lambda x: float(ratio(x, rate)), times_j(H)).astype(float)
     C = mapped(float, C / np.where(channels > 0, channels, 1)[:, None]).astype(float)

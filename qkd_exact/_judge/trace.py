@@ -19,7 +19,7 @@ from ..steps._common import real_number
 from .angles import Standard
 from .checks import symplectic_failures
 from .dynamics import departure, true_exponential, true_gramian
-from .leeway import open_angle
+from .leeway import open_angle, rounded_rate
 from .rivals import rivals
 from .subspaces import subspace_failure
 from .trace_reading import Step, read_given_trace
@@ -107,7 +107,7 @@ class _StepJudge:
         limit = arb(step.tolerance).mid()
         if self.truth.nearby is None or not self.lenient:
             return limit
-        periods = abs(ball(real_number(self.horizon, "horizon"))) / arb(self.truth.frame.clock)
+        periods = abs(ball(real_number(self.horizon, "horizon"))) * rounded_rate(self.truth)
         return max(limit, (arb(self.truth.nearby) * self.size * (1 + periods)).mid())
 
     def _timed(self, reason: Reason | None) -> Reason | None:

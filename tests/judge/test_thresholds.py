@@ -212,6 +212,9 @@ def test_the_blocks_are_orthogonal_complements():
     for tilt, accepted in ((0, True), (1e-7, False)):
         columns = (moved.T[:, 2:4] + tilt * moved.T[:, 4:]).astype(float)
         assert qk.verify_subspace(moved.system(), "qnd", columns).accepted == accepted
+    assert not qk.verify_subspace(
+        moved.system(), "qnd", moved.T[:, [2, 2]].astype(float) * [1, 0.3]
+    )
     assert qk.verify_subspace(system, "qnd", T[:, 1])
     assert not qk.verify_subspace(system, "qnd", T[:, 1] * np.nan)
 
@@ -232,6 +235,7 @@ def test_an_answer_that_is_right_for_a_system_close_by():
         system = qk.System.from_operators(f"a1'*a1 + a2'*a2 + {link}*(a1'*a2 + h.c.)", ["a1"])
         verdict = qk.verify(system, (1, 1, 0), np.eye(4)[:, [0, 2, 1, 3]])
         assert not verdict and ("data_tolerance" in str(verdict)) == noted
+        assert "two structures" not in str(verdict)
 
 
 def test_data_that_is_too_close_to_call():

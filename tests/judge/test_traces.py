@@ -150,6 +150,15 @@ def test_the_rounding_of_the_data_excuses_more_over_a_long_horizon():
     assert not passes(1, "1e-14", tolerance=1e-20) and not passes(1, "1e-14", data_tolerance=0)
 
 
+def test_the_rounding_of_the_damping_leaves_the_exponential_open():
+    """H is known only through A, so a frequency of 1e-9 is known to about seven digits."""
+    A = np.array([[-0.5, 1e-9], [-1e-9, -0.5]])
+    system = qk.System.from_state_space(A, -np.eye(2), np.eye(2), np.eye(2), precision=53)
+    for error, accepted in ((1e-7, True), (1e-3, False)):
+        E = scipy.linalg.expm(form(1) * (1 + error))
+        assert qk.verify(system, {"exponential": {"E": E, "horizon": 1e9}}).accepted == accepted
+
+
 @pytest.mark.parametrize("rounded", [False, True])
 def test_a_trace_in_si_units(rounded):
     system = evading().in_units("1e-15", "3e-12", 1).system(rounded)
