@@ -7,12 +7,15 @@ from .._base.layout import Array, times_j
 from .._base.numbers import dot, mapped
 from .._certificate.backward import invariance_defect
 from .._certificate.norms import norm, ratio, unit
+from .._certificate.subspaces import sine_bound
 from .._model.frame import BalancedFrame
 from .._solvers.assembly import system_balls
 from .truth import Truth
 
 # A carrier's rounding matters once the other rates are this much smaller.
 _CARRIER_SHARE = 1e-3
+# What a backward-stable method may lose to a carrier that has not blurred the data.
+_CARRIER_ANGLE = 1e-7
 _WIDEST_ANGLE = 0.1
 
 
@@ -24,13 +27,19 @@ def distance_to_hidden(truth: Truth, columns: Array) -> arb:
 
 
 def is_hidden_nearby(truth: Truth, columns: Array) -> bool:
-    return truth.nearby is not None and bool(distance_to_hidden(truth, columns) <= _level(truth))
+    if truth.nearby is None or not (distance := distance_to_hidden(truth, columns)) <= truth.nearby:
+        return False
+    return bool(distance <= _level(truth) or angle_from(truth, columns) <= _CARRIER_ANGLE)
+
+
+def angle_from(truth: Truth, columns: Array, name: str = "unobservable") -> arb:
+    return sine_bound(norm(truth.span(name).leaning(truth.frame.states(columns))))
 
 
 def _level(truth: Truth) -> arb:
     """The change that the data's rounding explains.
 
-    The rounding of a carrier excuses nothing in data that has its structure without that excuse.
+    The rounding of a carrier excuses little in data that has its structure without that excuse.
     """
     level = arb(truth.nearby or 0).mid()
     if truth.explicit:
@@ -83,4 +92,5 @@ def open_angle(truth: Truth) -> arb:
     )
     cosines = np.linalg.svd(unseen.T @ times_j(unseen), compute_uv=False)
     gap *= cosines[: 2 * truth.dimensions.df].min(initial=1)
-    return min(arb(_WIDEST_ANGLE), (_level(truth) / max(float(gap), 1e-300)).mid())
+    least, most = (float(x) / max(float(gap), 1e-300) for x in (_level(truth), truth.nearby))
+    return arb(min(_WIDEST_ANGLE, max(least, min(most, _CARRIER_ANGLE))))

@@ -6,13 +6,12 @@ from flint import fmpq
 
 from .._base.errors import UndecidedError
 from .._base.layout import UNOBSERVABLE, Array, Dimensions, block_columns
-from .._base.numbers import rounded_up, short_text
+from .._base.numbers import estimate, rounded_up, short_text
 from .._model.system import at_precision, data_of
 from .._scalars.rounding import FLOAT64_BITS
 from .._solvers.structure import find_structure
-from .leeway import distance_to_hidden
+from .leeway import angle_from, distance_to_hidden
 from .truth import Truth
-from .verdict import Reason
 
 _TWO = "The data admits two structures within its rounding."
 # A system further away than this is no rounding of the data.
@@ -43,12 +42,14 @@ def as_float64_reads_it(truth: Truth, dimensions: Dimensions, tolerance: fmpq) -
     return truth
 
 
-def left_open(missed: list[Reason]) -> tuple[str, ...]:
+def left_open(truth: Truth, hidden: Array) -> tuple[str, ...]:
     """For a T that is accepted only because a system within the rounding hides its columns."""
-    angle = min(x.size or 1.0 for x in missed)
+    angle = angle_from(truth, hidden)
+    if qnd := truth.dimensions.qnd:
+        angle = max(angle, angle_from(truth, hidden[:, :qnd], "conjugate"))
     return (
         "Within its rounding, the data fixes the hidden subspace only to an angle of "
-        f"{short_text(angle)} or more. T is right for a system that near.",
+        f"{short_text(estimate(angle))} or more. T is right for a system that near.",
     )
 
 

@@ -75,14 +75,11 @@ def judge_transformation(
         balls, limit = mapped(ball, T), standard.limit
         if dimensions == truth.dimensions:
             missed = span_failures(truth, T, standard)
-            if missed and is_hidden_nearby(
-                truth, balls[:, block_columns(dimensions, UNOBSERVABLE)]
-            ):
-                verdict = replace(
-                    verdict, notes=verdict.notes + (() if faults else left_open(missed))
-                )
-            else:
+            hidden = balls[:, block_columns(dimensions, UNOBSERVABLE)]
+            if not missed or not is_hidden_nearby(truth, hidden):
                 failures += missed
+            elif not faults:
+                verdict = replace(verdict, notes=verdict.notes + left_open(truth, hidden))
         if failures and not faults:
             verdict = replace(verdict, notes=verdict.notes + near_miss(truth, balls, dimensions))
         if failures:

@@ -153,9 +153,8 @@ def test_the_leeway_of_rounded_data():
     assert not qk.verify_subspace(system, "df", basis_of("df", near), tolerance=1e-9, **options)
 
 
-def test_a_carrier_excuses_a_tilt_only_in_data_that_it_has_blurred():
+def test_a_carrier_excuses_a_tilt_in_data_that_it_has_blurred():
     sparse = DARK.with_carrier(Fraction(10**10, 3))
-    assert failing(sparse, turned(1e-8), sparse.system(True))
     blurred = sparse.in_basis(dense(3, 0, 0, passive=True, seed=1).T)
     system, T = blurred.system(True), blurred.T.astype(float)
     verdict = qk.verify(system, (2, 1, 0), T)
@@ -163,22 +162,23 @@ def test_a_carrier_excuses_a_tilt_only_in_data_that_it_has_blurred():
     assert all(qk.verify_subspace(system, name, basis_of(name, T)) for name in SUBSPACES)
 
 
-def test_a_slight_blur_keeps_the_leeway_and_so_does_a_small_carrier():
-    lab = DARK.with_carrier(Fraction(10**7, 3))
+def test_a_blur_of_one_unit_in_the_last_place_keeps_the_leeway():
+    lab = DARK.with_carrier(Fraction(10**10, 3))
     H = lab.H.copy()
-    H[0, 0] = H[3, 3] = H[0, 0] + Fraction(1, 10**9)
-    assert not failing(lab, turned(3e-9), lab._replace(H=H).system(True))
-    assert failing(lab, turned(3e-9), lab.system(True))
-    near = DARK.with_carrier(Fraction(1000, 3))
-    assert not failing(near, turned(3e-13), near.system(True), tolerance=1e-14)
+    H[0, 0] = H[3, 3] = H[0, 0] + Fraction(5, 10**7)
+    verdict = qk.verify(lab._replace(H=H).system(True), (2, 1, 0), turned(3e-6))
+    assert verdict and "only to an angle of 4.2" in str(verdict)
 
 
-def test_the_carrier_of_a_cavity_excuses_no_tilt_among_the_oscillators():
-    H = DARK.H.copy()
-    H[2, 2] = H[5, 5] = Fraction(10**13, 3)
-    lab = DARK._replace(H=H)
-    assert not failing(lab, lab.T, lab.system(True))
-    assert failing(lab, tilted(lab, 1e-7), lab.system(True))
+@pytest.mark.parametrize("modes", [[0, 1, 2], [2]], ids=["all", "cavity"])
+def test_on_sparse_data_a_carrier_excuses_only_a_small_angle(modes):
+    carrier = np.diag(np.isin([0, 1, 2] * 2, modes)) * Fraction(10**13, 3)
+    system = DARK._replace(H=DARK.H + carrier).system(True)
+    for size, accepted in ((3e-8, True), (3e-7, False)):
+        assert qk.verify(system, (2, 1, 0), turned(size)).accepted == accepted
+        for name in SUBSPACES:
+            basis = basis_of(name, turned(size))
+            assert qk.verify_subspace(system, name, basis).accepted == accepted
 
 
 @pytest.mark.parametrize("options", [{}, {"data_tolerance": 1e-3}, {"tolerance": 0.5}])
