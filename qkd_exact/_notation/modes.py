@@ -90,6 +90,7 @@ class ModeTable:
             stem_and_suffix(key_of(name))[0] for name in own
         }
         self.labels, self.own = tuple(labels), dict(own)
+        self.quadratures = [name for name, meaning in own.items() if meaning.letter != "a"]
         self._own_keys = {key_of(name): meaning for name, meaning in reversed(self.own.items())}
         self._modes = {key_of(label): k for k, label in enumerate(labels)}
         self._positions = {label: k for k, label in enumerate(labels)}

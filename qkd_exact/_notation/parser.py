@@ -286,9 +286,9 @@ class _Parser(RangeReader):
     def prefixed(self, token: Token) -> Node:
         """What follows a function, a radical, a fraction or a sum."""
         if token.kind == "sum":
-            ranges, outer = self.ranges_below(token), self.enclosing
-            self.enclosing = outer | {over.name: over for over in ranges}
-            node, self.enclosing = self.term(), outer
+            ranges, around = self.ranges_below(token), self.enclosing
+            self.enclosing = around | {over.name: over for over in ranges}
+            node, self.enclosing = self.term(), around
             return self.series(ranges, node, token)
         if token.kind == "\\frac":
             above, below = self.argument(), self.argument()

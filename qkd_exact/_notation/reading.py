@@ -72,8 +72,7 @@ class Reading:
         self._values: dict[Meaning, Operator] = {}
         self._has_modes = any(source.degree for source in sources)
         if self._has_modes and self.table:
-            quadratures = [name for name, own in self.table.own.items() if own.letter != "a"]
-            self.constants = self.constants.without(quadratures)
+            self.constants = self.constants.without(self.table.quadratures)
         tokens, per_hbar = zip(
             *(self._tokens(x, context, plus_is_sign) for x in sources), strict=True
         )

@@ -22,7 +22,7 @@ _KINDS = {*_ENDS, *_STARTS, "conjugate", "+", "-", "*", "/", "^", "**", "end"}
 def is_released(
     text: str, tokens: list[Token], constants: Constants, table: ModeTable | None
 ) -> bool:
-    if _NEW_CHARACTERS.search(text):
+    if (table and table.quadratures) or _NEW_CHARACTERS.search(text):
         return False
     for token, after in pairwise(tokens):
         if token.kind not in _KINDS:

@@ -274,6 +274,10 @@ def test_declared_modes_keep_their_order():
     assert_same(load(r"\sum_j j x_j^2", "a_N", modes="N"), load("q1^2 + 2*q2^2 + 3*q3^2", "a3"))
 
 
+def test_a_quadrature_of_ones_own_is_not_found_by_its_number():
+    assert_same(load("q1^2", modes=["a"], quadratures=[["q1", "p1"]]), load("q2^2"))
+
+
 def test_a_sum_without_limits_runs_over_declared_modes():
     star = load("2*(dag(a1)*(a2 + a3) + h.c.)")
     for modes in (["a", "b_1", "b_2"], ["a", "b_L", "b_R"]):

@@ -38,3 +38,8 @@ def test_names_survive_storage_and_a_signal_uses_them():
     for text, cause in [("a", "not Hermitian"), ("X_M^2", "linear"), ("0", "not zero")]:
         with pytest.raises(qk.InputError, match=cause):
             signal_row(text, names)
+
+
+def test_a_signal_means_what_the_hamiltonian_meant():
+    names = OperatorForm("a†a + q1^2 + p1^2", "a", Scope()).vocabulary
+    assert signal_row("q1", names).tolist() == [0, 1, 0, 0]
