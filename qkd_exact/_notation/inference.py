@@ -6,7 +6,14 @@ from collections.abc import Sequence
 from .._base import limits
 from .._base.errors import InputError, quote
 from .modes import STANDARD, Meaning, ModeTable, label_of_pair, read_mode_names
-from .spelling import OperatorParts, key_of, natural_order, operator_parts, shown_name
+from .spelling import (
+    OperatorParts,
+    key_of,
+    natural_order,
+    operator_parts,
+    shown_name,
+    stem_and_suffix,
+)
 from .survey import Mention
 
 _DECLARE = "declare them under modes and quadratures"
@@ -208,11 +215,12 @@ class _Named:
 
     def _check_grid(self) -> None:
         """a_{jk} in a sum is a_1_2, which a_{12} outside it would silently miss."""
-        for key in self.ladders:
-            flat = re.sub(r"(?<=\d)_(?=\d)", "", key)
-            if flat != key and flat in self.ladders:
+        for key, mention in self.mentions.items():
+            stem, suffix = stem_and_suffix(key)
+            flat = key_of(f"{stem}_{suffix.replace('_', '')}")
+            if "_" in suffix and flat in self.mentions:
                 raise NameFault(
                     self.mentions[flat],
-                    f"this is ambiguous: a mode of its own, or {quote(self.mentions[key].name)}? "
+                    f"this is ambiguous: a mode of its own, or {quote(mention.name)}? "
                     "Put a comma between two indices",
                 )

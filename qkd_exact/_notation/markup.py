@@ -90,7 +90,8 @@ class Cleaned:
         self._rewrite(rf"\{{\}}|\{{{_GAP}(†){_GAP}\}}", r"\1")
         self._rewrite(r"\^\s*\{\s*(?:([†*])\s*(\d+)|(\d+)\s*([†*]))\s*\}", _marked_power)
         self._rewrite(r"\^\s*(?:†|\{\s*([*+])\s*\})", lambda m: "^*" if m[1] else "†")
-        self._rewrite(r"\^\s*(?:\{\s*\\prime\s*\}|\\prime)", "prime")
+        self._rewrite(r"\^\s*(?:\{\s*\\prime\s*(†?)\s*\}|\\prime)", r"prime\1")
+        self._rewrite(r"\^\s*\{\s*\\prime\s*(?=\d)", "prime^{")
         if is_latex:
             self._rewrite(r"(?<=\S)\s++(?=_)|(?<=_)\s+", "")
             self._rewrite(r"'(?=_)", "prime")

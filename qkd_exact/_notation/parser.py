@@ -155,7 +155,8 @@ class _Parser(RangeReader):
         if role in ("radical", "exponent") and token.spaced:
             return None
         is_power = self.tokens[operand - 1].kind in ("^", "**")
-        begin = operand - 1 - is_power if role != "divisor" else first
+        has_base = is_power and self.tokens[operand - 2].kind in ("name", "number", "euler")
+        begin = operand - 1 - has_base if role != "divisor" else first
         head, inner = self.source(begin, operand), self.source(operand, factor)
         tail = self.source(factor, self.at)
         if token.kind == "/":
@@ -203,7 +204,7 @@ class _Parser(RangeReader):
         before, pending = self.at, self.open
         self.check_power(first)
         exponent = self.exponent()
-        split = self.next.kind == "name" and self.last.kind == "name"
+        split = self.next.kind == self.last.kind == "name" and self.text[self.next.start] != "\\"
         self.open = (before, "exponent") if split else pending
         power = Power(node, exponent, caret.kind == "**")
         if not isinstance(exponent, Adjoint) or self.last.kind != "adjoint":

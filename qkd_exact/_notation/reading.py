@@ -1,5 +1,6 @@
 """The texts of one system, read together: words, trees, modes, and then values."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ from .modes import STANDARD, Meaning, ModeTable
 from .operators import Operator, as_number, basic_operator, constant
 from .parser import parse, without_left_side
 from .released import is_released
-from .spelling import key_of, normalized, shown_name
+from .spelling import key_of, normalized, operator_parts, plain_name, shown_name, stem_and_suffix
 from .survey import Mention, Survey
 from .sympy_input import sympy_tree
 from .tokens import PlacedError, Token, tokenize
@@ -48,9 +49,9 @@ class Context:
 
     def __contains__(self, name: object) -> bool:
         text = str(name)
-        return text in self.constants or bool(
-            self.table and "'" not in text and self.table.knows(text)
-        )
+        if text in self.constants or not self.table:
+            return text in self.constants
+        return plain_name(text) in self.table.quadratures if "'" in text else self.table.knows(text)
 
 
 def read(sources: Sequence[Source], context: Context, use: Callable[["Reading"], T]) -> T:
@@ -171,6 +172,11 @@ class Reading:
 
     def _infer(self) -> None:
         mentions = [x for x in self._mentions.values() if x.node.domain != "positive"]
+        for mention in [] if self.released else mentions:
+            stem, suffix = stem_and_suffix(key_of(mention.name))
+            if suffix.isdigit() and operator_parts(stem) and f"{stem}_1" in self.constants:
+                first = quote(f"{stem}_1")
+                self._fail(mention, f"{quote(mention.name)} is undefined, but {first} is a number")
         try:
             self.table, notes = infer_modes(mentions, self.released)
         except NameFault as fault:
@@ -262,6 +268,15 @@ class Reading:
             f"; if {' or '.join(map(quote, doubtful[:3]))} is a number, define it under parameters"
         )
 
+    def _note_inferred(self) -> None:
+        named = self.meanings.items()
+        inside = {meaning.mode for name, meaning in named if not self._mentions[name].text}
+        if inside and (outside := [name for name, own in named if own.mode not in inside]):
+            self.notes.append(f"These modes are not in the Hamiltonian: {listing(outside)}.")
+        small = {own.mode for name, own in named if name[0] in "aqp"}
+        if capitals := [x for x, own in named if re.match(r"[AQP]_?\d", x) and own.mode in small]:
+            self.notes.append(f"Read like the same names in lower case: {listing(capitals)}.")
+
     def _note_spellings(self) -> None:
         table = self.table or _NO_MODES
         named = self.meanings.items()
@@ -273,10 +288,8 @@ class Reading:
         if counts := [name for name, meaning in named if meaning.letter == "n"]:
             self.notes.append(f"Read as number operators: {listing(counts)}.")
         if self.declared is None:
-            inside = {meaning.mode for name, meaning in named if not self._mentions[name].text}
-            outside = [name for name, meaning in named if meaning.mode not in inside]
-            if inside and outside and not self.released:
-                self.notes.append(f"These modes are not in the Hamiltonian: {listing(outside)}.")
+            if not self.released:
+                self._note_inferred()
             return
         is_mixed = any(table.is_own(name, meaning) for name, meaning in named)
         by_position = [

@@ -107,6 +107,8 @@ REFUSED = [
     ("i†i + s†s", {}, "call the mode a_i"),
     ("e^2g a†a", {}, "write 'e^(2*g)' or '(e^2)*g'"),
     ("a†a", {"coupling": "L' = a"}, "unexpected '='"),
+    (r"\sum_{j=1}^2 a_{jA}^\dagger a_{jA}", {"coupling": "a_{1A}"}, "comma between two indices"),
+    ("sum(c[j] a[j]† + h.c., j=1..3)", {"parameters": {"c": [1, 2]}}, "but 'c_1' is a number"),
     ("log(-1) a†a", {}, "must be positive"),
     ("atanh(1) a†a", {}, "between −1 and 1"),
 ]
@@ -140,6 +142,7 @@ NOTED = [
     (r"\theta a^\dagger a + \vartheta b^\dagger b", {}, "in two styles: theta"),
     ("b1†b2 + h.c.", {"coupling": "a1"}, "not in the Hamiltonian: a1"),
     ("g(i s + h.c.)", {"modes": ["s", "i"]}, "though modes have these names too: i"),
+    ("A_1 a_1† + h.c.", {}, "in lower case: A_1"),
     ("hbar*q1^2", {"parameters": {"hbar": "1e-34"}}, "give hbar as a key"),
     ("sum(a[j]†a[j+1] + h.c., j=1..N)", {}, "one past the end"),
 ]

@@ -221,6 +221,8 @@ def test_spellings(plain, typed):
         ("x_1x_2 + p_1p_2", {}, "q1*q2 + p1*p2"),
         ("g(a_dc† b + h.c.)", {}, f"2*{HOP}"),
         (r"\sum_{i,j=1}^2 |i-j| g a_i^\dagger a_j", {}, f"2*{HOP}"),
+        (r"\sum_{n=1}^1 (-1)^n\omega a_n^\dagger a_n", {}, f"-5*{N1}"),
+        (r"a^{\prime\dagger} a^\prime + x^{\prime2} + p^{\prime 2}", {}, f"{N1} + q2^2 + p2^2"),
         ("G_+ a†a + G_{-} b†b", {"G_+": 1, "G_-": 2}, f"{N1} + 2*dag(a2)*a2"),
         ("g*a1'*a1 + g'*a2'*a2", {"g'": 1}, f"2*{N1} + dag(a2)*a2"),
         (r"\bar g a^\dagger a", {"gbar": 4}, f"4*{N1}"),
@@ -289,8 +291,8 @@ def test_a_sum_without_limits_runs_over_declared_modes():
     assert_same(load(r"\sum_{ij} W_{ij} a_i^\dagger a_j", more=table, modes=3), load(RING))
 
 
-@pytest.mark.parametrize("pair", [["I", "Q"], ["theta", "pi"]])
-def test_quadratures_may_take_the_names_of_constants(pair):
+@pytest.mark.parametrize("pair", [["I", "Q"], ["theta", "pi"], ["q'", "p'"]])
+def test_quadratures_may_take_names_that_have_a_meaning(pair):
     typed = load("{}^2 + w {}^2".format(*pair), more={"w": "-I^2 pi"}, quadratures=[pair])
     assert_same(typed, load("q1^2 + pi*p1^2"))
 
