@@ -112,7 +112,10 @@ class DarkModes:
         if (shift := self._shift(level)) is not None:
             span = span + times(self.view.hidden[0], shift)
         blur = level.blur + self.view.level
-        modes = canonical_modes(to_ladder(span), level.sign, level.modes)
+        if level.sign and span.shape[1] > level.modes:
+            modes = _least_squeezed(self.view, span, level)
+        else:
+            modes = canonical_modes(to_ladder(span), level.sign, level.modes)
         for linewidth, ladder, its_blur in by_linewidth(self.view, modes, blur):
             yield Mode(level.frequency, linewidth, ladder, its_blur)
 
@@ -185,6 +188,13 @@ class DarkModes:
                 gain = max(digits_for(-error) / stored, 0.01)
                 needed = max(needed, int((digits + 5 - digits_for(size)) / gain))
         return needed
+
+
+def _least_squeezed(view: View, span: Array, level: Level) -> Iterator[Array]:
+    """A mode at ω mixes freely with the adjoint of one at −ω. Units must not decide how much."""
+    scales = _round_metric(view) ** 0.5
+    for mode in canonical_modes(to_ladder(span * scales[:, None]), level.sign, level.modes):
+        yield to_ladder(to_quadratures(mode) / scales)
 
 
 def _round_metric(view: View) -> Array:

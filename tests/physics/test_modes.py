@@ -327,3 +327,12 @@ def test_a_bath_that_only_heats_has_no_linewidth(path):
     loss = f"({turn.real!r} + {turn.imag!r}*i)*q1 + ({turn.real / 3!r} + {turn.imag / 3!r}*i)*q2"
     system = qk.System.from_matrices(np.eye(4), Lambda=[1, 1, 1j, 1j], loss=loss, precision=53)
     assert path(system).df_modes[0].linewidth == 0 and path(system).loss_invariant
+
+
+@both_paths
+def test_modes_at_opposite_frequencies_do_not_mix_in_other_units(path):
+    """Sites at ∓3 with the hopping 4 have modes at ∓5, with the weights 4/5 and 1/5."""
+    sites = "3/2*((q2/7)^2 + (7*p2)^2 - (3e9*q1)^2 - (p1/3e9)^2)"
+    result = path(operators(f"{sites} + 4*(3e9/7*q1*q2 + 7/3e9*p1*p2)", "a3"))
+    found = [x for mode in result.df_modes for x in (mode.frequency, *mode.weights[:2])]
+    assert close(found, ["-5", "0.8", "0.2", "5", "0.2", "0.8"], result)
