@@ -105,6 +105,9 @@ def decimal(ball: arb, digits: int = DECIMAL_DIGITS) -> Math:
         else short_text(estimate(ball), 1)
     )
     mantissa, mark, exponent = text.partition("e")
+    if digits < DECIMAL_DIGITS and mark and int(exponent) == len(mantissa.partition(".")[2]):
+        # 121 rather than 1.21e2.
+        mantissa, mark, exponent = mantissa.replace(".", ""), "", ""
     if "." in mantissa and ball.overlaps(arb(text)):
         mantissa = mantissa.rstrip("0").rstrip(".")
     text = mantissa + mark + exponent.lstrip("+")

@@ -34,6 +34,11 @@ def test_the_report_gives_the_squeezing():
     )
 
 
+def test_a_whole_number_of_decibels_has_no_exponent():
+    system = qk.System.from_operators("0", "cosh(14)*a1 + sinh(14)*a2†")
+    assert "squeezing r = 14 (122 dB)" in str(qk.decompose(system))
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_every_known_case_renders(name):
     result = qk.decompose(named(name), 15)
