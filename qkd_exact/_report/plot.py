@@ -77,7 +77,7 @@ def plot(readout: Readout, path: FilePath | None) -> "Figure":
     _draw_pattern(pattern, result)
     if path is not None and suffix:
         stream = io.BytesIO()
-        figure.savefig(stream, format=suffix[1:], dpi=110)
+        figure.savefig(stream, format=suffix[1:], dpi=110, bbox_inches="tight")
         write_atomically(path, stream.getvalue())
     return figure
 
