@@ -104,7 +104,8 @@ def eliminated(matrix: Array, floor: Size, least: int = 0) -> tuple[list[int], A
     Pivots up to `floor` count as zero, once there are `least`. The kernel is never empty.
     """
     rest, size = matrix.copy(), matrix.shape[1]
-    rows, free, pivots = list(range(len(matrix))), list(range(size)), {}
+    rows, free = list(range(len(matrix))), list(range(size))
+    pivots: dict[int, int] = {}
     while len(free) > 1:
         sizes = magnitudes(rest[np.ix_(rows, free)])
         i, j = np.unravel_index(sizes.argmax(), sizes.shape)

@@ -85,7 +85,7 @@ def homodyne(response: Response, channel: int) -> Homodyne:
     ports = [channel - 1, channels + channel - 1]
     if response.view.passive:
         # Then G_pp = G_qq and G_pq = −G_qp, and no angle is special.
-        roots = None if response.unmixed[channel - 1] else []
+        roots: list[Row] | None = None if response.unmixed[channel - 1] else []
     else:
         roots = _common_roots(response, ports)
     with working_bits(response.bits):

@@ -202,7 +202,7 @@ def _round_metric(view: View) -> Array:
     diagonal = np.diagonal(view.H.entries)
     on_q, on_p = np.split(diagonal, 2)
     both = (in_units(diagonal, view.level) > 1).reshape(2, -1).all(axis=0)
-    ratios = mapped(arb, np.ones(len(both))) if view.fine else np.ones(len(both))
+    ratios = mapped(arb, np.ones(len(on_q))) if view.fine else np.ones(len(on_q))
     ratios[both] = np.abs(on_p[both] / on_q[both]) ** 0.5
     return np.concatenate((ratios, 1 / ratios))
 

@@ -77,7 +77,7 @@ def clusters(matrix: Array, noise: Array, unit: Size, hermitian: bool = False) -
             span = _eigenvectors(matrix, mean, span, floor)
         first_order = min(error / _SAFETY, 1e3 * noise.max())
         blur = unit * (float(first_order) / abs(mean - other) if len(means) > 1 else 0)
-        blur = blur.mid() if is_fine(matrix) else float(blur)
+        blur = arb(blur).mid() if is_fine(matrix) else float(blur)
         found.append(Cluster(mean, float(error), len(group), span, blur))
     return found
 

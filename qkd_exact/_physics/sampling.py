@@ -88,7 +88,7 @@ class Sampler:
             return []
         work = (len(self.A) + len(self.C)) ** 3
         count = int(np.clip(_POINT_BUDGET / work, _FEWEST_POINTS, _MOST_POINTS))
-        poles = np.linalg.eigvals(self.A)
+        poles: Array = np.linalg.eigvals(self.A)
         poles = poles[poles.imag >= 0]
         poles = poles[np.argsort(np.abs(poles.real), kind="stable")]
         if len(poles) > count // 2:

@@ -73,7 +73,7 @@ def spectrum(block: Block, closed: bool) -> Spectrum:
         found = _passive(noisier, closed) or _general(noisier, closed)
         # Clusters that differ between λ and its mirror images lose a mode. More noise, and more
         # even noise, joins them.
-        modes = sum(x.modes for x in (*found.levels, *found.irregular))
+        modes = sum(x.modes for x in found.levels) + sum(x.modes for x in found.irregular)
         if not closed or 2 * modes == len(block.drift):
             found.levels.sort(key=lambda level: level.frequency.mid())
             return found

@@ -88,7 +88,7 @@ def evasion_rows(response: Response, signal: str | None, most: int) -> Iterator[
 def vanishing_rows(response: Response) -> Iterator[Row]:
     channels = response.view.data.channels
     if vanishing := [x for x in transfers(response) if x.vanishes]:
-        arrows = [
+        arrows: list[list[Part]] = [
             [
                 port(x.input, "in", x.input_channel, channels),
                 " → ",
