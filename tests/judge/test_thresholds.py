@@ -107,7 +107,8 @@ def test_the_limit_of_a_gramian(paper):
     "key", ["H_bar", "A_bar", "B_bar", "C_bar", "T_inverse", "condition_number"]
 )
 def test_the_limit_of_each_claim(key):
-    for model in (DARK, DARK.in_units("1e-15", "3e-15", "2e-15")):
+    slow = DARK._replace(H=DARK.H / 10**8, C=DARK.C / 10**4)
+    for model in (slow, DARK.in_units("1e-15", "3e-15", "2e-15")):
         system = model.system()
         document = qk.decompose(system, 20).to_dict() | {"digits": None}
         document["T"] = np.array(document["T"], dtype=float)
@@ -217,6 +218,7 @@ def test_the_blocks_are_orthogonal_complements():
     )
     assert qk.verify_subspace(system, "qnd", T[:, 1])
     assert not qk.verify_subspace(system, "qnd", T[:, 1] * np.nan)
+    assert not qk.verify_subspace(system, "qnd", T[:, 1] + 1j)
 
 
 def test_rounded_data_with_two_structures_is_said_to_have_them():

@@ -84,7 +84,8 @@ def test_only_the_first_departure_is_named(ours):
 def test_a_trace_in_float64_with_other_bases(rounded):
     system = MODEL.system(rounded)
     trace = in_numpy(system, 0.125, 3, 1)
-    assert qk.verify(system, trace)
+    verdict = qk.verify(system, trace)
+    assert verdict and ("two structures" in str(verdict)) == rounded
     assert qk.verify(system, in_numpy(system, 0.125, 4, 2)).step == "svd"
     assert qk.verify(system, trace | {"horizon": 1, "gramian": None}).step == "exponential"
     trace["subspaces"]["df"] = trace["subspaces"]["co"]
@@ -103,6 +104,8 @@ def test_what_a_span_alone_does_not_show(ours):
     assert step("gram_schmidt_df", "basis", lambda x: x[:, ::-1]) == "gram_schmidt_df"
     assert step("gram_schmidt_df", "basis", lambda x: x @ [[2, 1], [1, 1]]) is None
     assert step("gram_schmidt_co", "basis", lambda x: x * np.nan) == "gram_schmidt_co"
+    assert qk.verify(SYSTEM, {"gram_schmidt_co": ours["gram_schmidt_df"]}).step == "gram_schmidt_co"
+    assert step("exponential", "E", lambda x: x + 1j) == "exponential"
     assert step("exponential", "E", lambda x: x.reshape(4, 9)) == "exponential"
     for name in ("svd", "eigen"):
         values = np.array(ours[name]["values"], dtype=float) * (1 + 1e-7)
