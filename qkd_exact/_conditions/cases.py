@@ -158,7 +158,7 @@ def unresolved_texts(found: Stratification) -> tuple[tuple[str, ...], ...]:
     def written(f: Poly) -> tuple[str, ...]:
         try:
             with budget.at_most(grace - time.thread_time() if len(f) > _SHORT_TERMS else math.inf):
-                return texts(telling([f], found), found.space)
+                return texts(telling([found.solver.constants.reduced(f)], found), found.space)
         except Unsettled:
             return ()  # The entry then says less, and is still true.
 

@@ -1,8 +1,8 @@
 """Polynomials in a space's variables, written in the user's symbols."""
 
-import math
+from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache, reduce
+from functools import reduce
 from typing import NamedTuple
 
 from flint import fmpq
@@ -78,51 +78,37 @@ def proportional_terms(values: Sequence[tuple[Poly, Poly]], space: Space) -> lis
     lowest = {x: min(span) for x, span in spans.items()}
     spellings = [
         [_terms(_shifted(total, shift), space, hyperbolic) for total in sums]
-        for shift, hyperbolic in ((centres, True), (lowest, False))
+        for shift, hyperbolic in ((centres, True), (lowest, False))[: 1 + bool(growths)]
     ]
     return min(spellings, key=lambda spelling: sum(map(len, spelling)))
 
 
-def exact_terms(f: Poly, space: Space) -> list[Term]:
-    return _terms(_expanded(f, f * 0, space), space, False)
-
-
-def _add(total: _Sum, key: _Key, value: Complex) -> None:
-    total[key] = total[key] + value if key in total else value
-
-
 def _expanded(re: Poly, im: Poly, space: Space) -> _Sum:
     """With cos(θ/2) and sin(θ/2) multiplied out into powers of exp(iθ/2)."""
-    total: _Sum = {}
-    for part, unit in ((re, UNIT), (im, IMAGINARY_UNIT)):
+    ring, kinds = space.ring, [variable.kind for variable in space.variables]
+    angles = [x for x, kind in enumerate(kinds) if kind == "cosine"]
+    # The two variables of an angle come to stand for exp(iθ/2) and its inverse.
+    images = list(ring.gens())
+    for x in angles:
+        u, v = images[x : x + 2]
+        images[x : x + 2] = (u + v) / 2, (u - v) / 2
+    total: dict[_Key, list[fmpq]] = defaultdict(lambda: [ZERO, ZERO])
+    for start, part in enumerate((re, im)):
+        turns: list[dict[tuple[int, ...], fmpq]] = [{}, {}, {}, {}]  # By the power of i.
         for exponents, coefficient in part.terms():
-            budget.check()
-            powers = [(x, int(k), space.variables[x].kind) for x, k in enumerate(exponents) if k]
-            plain = tuple((x, k) for x, k, kind in powers if kind in ("symbol", "root", "opaque"))
-            growth = tuple((x, 2 * k) for x, k, kind in powers if kind == "growth")
-            waves: dict[_Powers, Complex] = {(): unit * Complex(coefficient)}
-            for x in sorted({x - (kind == "sine") for x, _, kind in powers if "sine" in kind}):
-                series = _fourier(int(exponents[x]), int(exponents[x + 1]))
-                waves = {
-                    wave + ((x, k),) * bool(k): c * d
-                    for wave, c in waves.items()
-                    for k, d in series
-                }
-            for wave, value in waves.items():
-                _add(total, (plain, wave, growth), value)
-    return {key: value for key, value in total.items() if value}
-
-
-@cache
-def _fourier(cosines: int, sines: int) -> list[tuple[int, Complex]]:
-    """cosᵐx·sinⁿx as Σ c·exp(ikx)."""
-    count = cosines + sines
-    scale = Complex(fmpq(1, 2**count)) * (-IMAGINARY_UNIT).power(Complex(fmpq(sines % 4)))
-    weights = (
-        sum((-1) ** j * math.comb(sines, j) * math.comb(cosines, k - j) for j in range(k + 1))
-        for k in range(count + 1)
-    )
-    return [(count - 2 * k, scale * Complex(fmpq(w))) for k, w in enumerate(weights) if w]
+            turns[(start - sum(exponents[x + 1] for x in angles)) % 4][exponents] = coefficient
+        for turn, terms in enumerate(turns):
+            for exponents, coefficient in ring.from_dict(terms).compose(*images).terms():
+                budget.check()
+                powers = [(x, int(k)) for x, k in enumerate(exponents) if k]
+                waves = ((x, int(exponents[x] - exponents[x + 1])) for x in angles)
+                key = (
+                    tuple((x, k) for x, k in powers if kinds[x] in ("symbol", "root", "opaque")),
+                    tuple((x, k) for x, k in waves if k),
+                    tuple((x, 2 * k) for x, k in powers if kinds[x] == "growth"),
+                )
+                total[key][turn % 2] += coefficient if turn < 2 else -coefficient
+    return {key: Complex(*value) for key, value in total.items() if any(value)}
 
 
 def _shifted(total: _Sum, shift: dict[int, int]) -> _Sum:
@@ -185,6 +171,7 @@ def _terms(total: _Sum, space: Space, hyperbolic: bool) -> list[Term]:
     def spelled(phases: bool) -> list[Term]:
         collected: dict[tuple[str, ...], Complex] = {}
         for plain, wave, growth in sorted(total, key=order):
+            budget.check()
             ranked = sorted(plain, key=lambda power: bool(space.variables[power[0]].level))
             start = tuple(t for x, k in ranked for t in _power_factors(space.variables[x], k))
             waves = _exponential(wave, space, "i") if phases else _paired(wave, space, "cos sin")
@@ -202,4 +189,6 @@ def _terms(total: _Sum, space: Space, hyperbolic: bool) -> list[Term]:
             if part
         ]
 
-    return min(spelled(False), spelled(True), key=len)
+    plain = spelled(False)
+    is_complex = any("i" in term.factors for term in plain)
+    return min(plain, spelled(True), key=len) if is_complex else plain
