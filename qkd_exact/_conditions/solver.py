@@ -1,6 +1,5 @@
 """The zeros of polynomials, covered by irreducible triangular sets."""
 
-import random
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
@@ -9,23 +8,19 @@ from .budget import Unsettled
 from .cells import Cell, Link
 from .polynomials import (
     Poly,
-    bounded,
     degree,
     distinct,
-    factored,
     factors,
     initial,
     monic,
     remainder,
-    resultant,
     size,
     split,
     variables_of,
 )
 from .space import Level, Space
 from .squares import real_equations
-
-_SHIFTS = 6
+from .towers import tower_factors
 
 
 class Solver:
@@ -38,6 +33,8 @@ class Solver:
         self.space = space
         self.constants, self._settled = Cell(()), False
         self._gaps: list[list[Poly]] = []
+        # There it is cheaper to find the real zeros among the complex ones afterwards.
+        self._on_a_curve = False
         known = [f for f in space.relations if space.level(f) == Level.CONSTANT]
         for cell in self._solve(known, [], None):
             if all(map(space.constant_vanishes, cell.equations)):
@@ -49,8 +46,19 @@ class Solver:
         """Those above the constants', with which every cell begins."""
         return cell.links[len(self.constants.links) :]
 
+    def freedom(self, cell: Cell) -> int:
+        """The dimension of a cell, in the variables that matter.
+
+        Constants other than π count as free, since they may obey a relation that is not known.
+        """
+        space = self.space
+        live = space.used.union(*map(variables_of, cell.equations))
+        angles = [x for x in space.angles if live & {x, x + 1}]
+        free = live.union(*({x, x + 1} for x in angles)) - {x for x, _ in cell.links}
+        return sum(not space.variables[x].is_pi for x in free) - len(angles)
+
     def solve(self, equations: Sequence[Poly]) -> list[Cell]:
-        self._gaps = []
+        self._gaps, self._on_a_curve = [], False
         cells = self._kept(self._solve([*equations, *self.space.relations], [], None), ())
         if self._gaps:
             raise Unsettled
@@ -58,7 +66,7 @@ class Solver:
 
     def cut(self, cell: Cell, f: Poly) -> tuple[list[Cell], list[list[Poly]]]:
         """Cells that cover the zeros of f on a cell, and further equations for each gap."""
-        self._gaps = []
+        self._gaps, self._on_a_curve = [], self.freedom(cell) <= 1
         try:
             return self._cut(cell, f), self._gaps
         except Unsettled:
@@ -118,7 +126,8 @@ class Solver:
                 for count, g in enumerate(found):
                     yield from self._solve([g, *others], avoided + found[:count], focus)
                 return
-            if self.space.level(f) > Level.CONSTANT and (real := real_equations(f, self.space)):
+            splits = self.space.level(f) > Level.CONSTANT and not self._on_a_curve
+            if splits and (real := real_equations(f, self.space)):
                 yield from self._solve(real + others, avoided, focus)
                 return
             if len(f) == 1 and self.space.level(f) > Level.CONSTANT:
@@ -205,46 +214,9 @@ class Solver:
             if degree(g, x) == 1 or (degree(g, x) and not cell.tower):
                 yield Cell([*cell.links, Link(x, g)])
             elif degree(g, x):
-                parts = self._tower_factors(cell, Link(x, g))
+                parts = tower_factors(cell.tower, Link(x, g), self.space)
                 if not parts:
                     yield Cell([*cell.links, Link(x, g)])
                 for part in parts:
                     known = distinct([*avoided, *cell.initials, *factors(initial(g, x))])
                     yield from self._solve([*cell.equations, g, part], known, x)
-
-    def _tower_factors(self, cell: Cell, link: Link) -> list[Poly]:
-        """Polynomials that each share a proper factor with the link; none if it is irreducible.
-
-        This is Trager's method: shift the leader until the norm is square-free, and factor that.
-        """
-        x, f = link
-        gens = self.space.ring.gens()
-        for trial in range(1, _SHIFTS):
-            budget.check()
-            shift = sum(gens[y] * trial ** (k + 1) for k, (y, _) in enumerate(cell.tower))
-
-            def moved(g: Poly, by: Poly) -> Poly:
-                return bounded(g.compose(*gens[:x], gens[x] + by, *gens[x + 1 :]))
-
-            if _irreducible_at_a_point(cell, Link(x, moved(f, shift))):
-                return []
-            if trial == 1 and cell.annuls(resultant(f, f.derivative(x), x)):
-                return [f.derivative(x)]
-            found = [(g, k) for g, k in factored(cell.norm(moved(f, shift))) if degree(g, x)]
-            if all(k == 1 for _, k in found):
-                return [moved(g, -shift) for g, _ in found] if len(found) > 1 else []
-        raise Unsettled
-
-
-def _irreducible_at_a_point(cell: Cell, link: Link) -> bool:
-    """Whether the norm is irreducible at full degree, with numbers for the free variables."""
-    links = [*cell.tower, link]
-    free = {y for _, f in links for y in variables_of(f)} - {x for x, _ in links}
-    draw = random.Random(len(free))
-    point = {y: draw.randrange(2, 100) for y in sorted(free)}
-    *tower, top = (Link(x, f.subs(point)) for x, f in links)
-    wanted = 1
-    for x, f in links:
-        wanted *= degree(f, x)
-    norm = Cell(tower).norm(top.equation)
-    return bool(norm) and [degree(g, link.leader) for g in factors(norm)] == [wanted]

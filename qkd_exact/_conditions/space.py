@@ -47,6 +47,10 @@ class Variable:
     step: fmpq = ONE
     order: int = 1
 
+    @property
+    def is_pi(self) -> bool:
+        return self.level == Level.CONSTANT and str(self.meaning) == "pi"
+
 
 @dataclass
 class Space:
@@ -69,6 +73,11 @@ class Space:
 
     def level(self, f: Poly) -> Level:
         return max((self.variables[x].level for x in variables_of(f)), default=Level.CONSTANT)
+
+    @property
+    def angles(self) -> list[int]:
+        """The cosine of each angle that is not a constant. Its sine is the next variable."""
+        return [x for x, v in enumerate(self.variables) if v.kind == "cosine" and v.level]
 
     def constant_vanishes(self, f: Poly) -> bool:
         """For a polynomial in constants. "No" is certain, and "yes" holds to 2000 bits or more."""

@@ -82,7 +82,9 @@ class Stratification:
         """Does the task, and gives equations for the parts of it that failed."""
         if task.cutter is None:
             try:
-                for f in self._visited(task.cell):
+                cutters = self._visited(task.cell)
+                # Conjugate points are zeros of a polynomial all together, or not at all.
+                for f in cutters if self.solver.freedom(task.cell) else ():
                     if self.space.level(f) > Level.CONSTANT or self.space.constant_vanishes(f):
                         self._enqueue(_Task(task.cell, f))
             except Unsettled:
