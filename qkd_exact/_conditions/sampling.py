@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 from flint import acb_poly, arb, fmpq
 
@@ -110,16 +111,19 @@ def _real_roots(link: Link, point: Point) -> list[arb]:
     return sorted((z.real for z in roots if z.imag.contains(0)), key=lambda x: -x.mid())
 
 
-def general_seed(cell: Cell, space: Space) -> Seed | None:
-    """A seed with an admissible point. With None, all those are on the cell's `boundary`."""
+def general_seed(cell: Cell, space: Space, isolated: bool) -> Seed | None:
+    """A seed with an admissible point. With None, all those are on the cell's `boundary`.
+
+    If the cell's points are `isolated`, any one seed finds them all.
+    """
     with working_bits(bits_for_cell(cell)):
         for seed in itertools.islice(seeds(cell, space), _QUICK_SEEDS):
             budget.check()
-            try:
+            with suppress(Unsettled):
                 if points_over(seed, cell, space):
                     return seed
-            except Unsettled:
-                continue
+                if isolated:
+                    return None
         return next(seeds_by_region(cell, space), None)
 
 
@@ -132,11 +136,14 @@ def boundary(cell: Cell, space: Space) -> list[Poly]:
 def seeds_by_region(cell: Cell, space: Space, avoided: tuple[Poly, ...] = ()) -> Iterator[Seed]:
     """A seed from each region over which the cell has admissible points."""
     walls = [*boundary(cell, space), *cell.initials, *avoided]
-    walls = [g for f in walls for g in factors(cell.norm(f))]
+    free = _free(cell, space)
+    scales = dict.fromkeys(space.scales(free), 1)
+    flat = Cell(Link(x, f.subs(scales)) for x, f in cell.links)
+    walls = [g for f in walls for g in factors(flat.norm(f.subs(scales)))]
     constants = _constants(space)
     # A sample lies well inside its region, so that this rounding does not move it out.
     rounded = {x: ball(value).mid().fmpq() for x, value in constants.items()}
-    ones = dict.fromkeys(_free(cell, space), ONE)
+    ones = dict.fromkeys(free, ONE)
     for sample in _open_samples(walls, rounded, space):
         seed = ones | sample | constants
         if points_over(seed, cell, space):

@@ -1,5 +1,6 @@
 """The real variables in which a system's entries are polynomials, and what is known of them."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Literal
@@ -78,6 +79,11 @@ class Space:
     def angles(self) -> list[int]:
         """The cosine of each angle that is not a constant. Its sine is the next variable."""
         return [x for x, v in enumerate(self.variables) if v.kind == "cosine" and v.level]
+
+    def scales(self, free: Collection[int]) -> dict[int, int]:
+        """For each angle, a free variable that can be set to 1, and the other variable."""
+        pairs = [(x, x + 1) if x in free else (x + 1, x) for x in self.angles]
+        return {scale: other for scale, other in pairs if scale in free}
 
     def constant_vanishes(self, f: Poly) -> bool:
         """For a polynomial in constants. "No" is certain, and "yes" holds to 2000 bits or more."""

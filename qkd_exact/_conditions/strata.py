@@ -111,7 +111,7 @@ class Stratification:
             return [f for f in twin.initials if f not in cell.initials]
         try:
             with budget.share(0.5):
-                seed = general_seed(cell, self.space)
+                seed = general_seed(cell, self.space, not self.solver.freedom(cell))
             if seed is None:
                 self._seen[self._kind(cell)].append(cell)
                 return boundary(cell, self.space)

@@ -32,9 +32,7 @@ def tower_factors(tower: Sequence[Link], link: Link, space: Space) -> list[Poly]
     """
     links = [*tower, link]
     free = {y for _, f in links for y in variables_of(f)} - {x for x, _ in links}
-    # One variable of each angle only sets a scale. It is 1 here, and is put back in the result.
-    pairs = [(x, x + 1) if x in free else (x + 1, x) for x in space.angles]
-    scales = {scale: other for scale, other in pairs if scale in free}
+    scales = space.scales(free)
     cell, (x, f) = _at(links, dict.fromkeys(scales, 1))
     draw = random.Random(len(free))
     special, top = _at(links, {y: draw.randrange(2, 100) for y in sorted(free)})

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from .._base.errors import InputError
 from .._scalars.complexes import IMAGINARY_UNIT, UNIT, Complex
 from .._scalars.reals import HALF, ZERO
 from .._scalars.symbols import Scalar, grouped
@@ -76,10 +77,13 @@ def proportional_terms(values: Sequence[tuple[Poly, Poly]], space: Space) -> lis
     spans = {x: [dict(key[2]).get(x, 0) for total in sums for key in total] for x in growths}
     centres = {x: (min(span) + max(span)) // 2 for x, span in spans.items()}
     lowest = {x: min(span) for x, span in spans.items()}
-    spellings = [
-        [_terms(_shifted(total, shift), space, hyperbolic) for total in sums]
-        for shift, hyperbolic in ((centres, True), (lowest, False))[: 1 + bool(growths)]
-    ]
+    try:
+        spellings = [
+            [_terms(_shifted(total, shift), space, hyperbolic) for total in sums]
+            for shift, hyperbolic in ((centres, True), (lowest, False))[: 1 + bool(growths)]
+        ]
+    except InputError:  # A coefficient is past the limit on digits.
+        raise budget.Unsettled from None
     return min(spellings, key=lambda spelling: sum(map(len, spelling)))
 
 
