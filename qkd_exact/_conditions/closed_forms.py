@@ -97,6 +97,15 @@ def _shifted(coefficients: list[Real], by: Real) -> list[Real]:
     return result
 
 
+def tangent_near(near: arb, scale: Real) -> "Real | None":
+    """The number in `near`, if it is `scale` times the tangent of a fraction of π."""
+    turn = fraction_near((near / ball(scale)).atan() / arb.pi(), 2 * _TURNS)
+    if not turn or turn.q == 2:
+        return None
+    angle = Formula("pi") * turn
+    return simplified(elementary("sin", angle) * reciprocal(elementary("cos", angle)) * scale)
+
+
 def angle_of(cosine: Real, sine: Real) -> Real:
     """θ in (−π, π], from a multiple of (cos θ/2, sin θ/2)."""
     if not sine or not cosine:

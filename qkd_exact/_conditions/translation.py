@@ -5,7 +5,7 @@ from functools import reduce
 from operator import add, mul
 from typing import NamedTuple
 
-from flint import fmpq, fmpz, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from .._base.layout import Array, times_j
 from .._scalars.reals import HALF, ONE, Formula, Real, is_negative
@@ -41,6 +41,7 @@ _VARIABLES = 128
 # Arguments further from their common measure than this count as unrelated, which is still true.
 _MULTIPLE = 48
 _ROOT_ORDER, _CYCLOTOMIC_ORDER = 12, 120
+_SMALL_PRIMES = [p for p in range(1000) if fmpz(p).is_prime()]
 _CIRCULAR, _HYPERBOLIC = ("cos", "sin"), ("exp", "cosh", "sinh")
 
 Row = dict[int, Poly]
@@ -181,7 +182,7 @@ class _Translator:
         return total
 
     def _surd(self, radicand: int) -> _Ratio:
-        small = [p for p in (2, 3, 5) if radicand % p == 0]
+        small = [p for p in _SMALL_PRIMES if radicand % p == 0]
         parts = [*small, radicand // reduce(mul, small, 1)]
         roots = [self._plain_root(fmpq(part), 2) for part in parts if part > 1]
         return reduce(_Ratio.times, roots, self._whole(1))
@@ -313,10 +314,19 @@ class _Translator:
             spread = square_root(fmpq(b * b - 4 * c))
             sign = -1 if is_negative(value * 4 + fmpq(b)) else 1
             return self.ratio((spread * sign - fmpq(b)) * fmpq(1, 4))
-        x = self._constant(value).top
-        terms = (fmpz(c) * (2 * x) ** k for k, c in enumerate(minimal.coeffs()))
-        self.relations[variables_of(x)[0]] = reduce(add, terms)
-        return self._whole(x)
+        # All such cosines are polynomials in that of their common measure, if it is not too fine.
+        turns = [x for x in self._steps[True, "pi"] if 12 % x.q and x.q <= _CYCLOTOMIC_ORDER]
+        step = reduce(fmpq.gcd, turns, HALF.gcd(turn))
+        step = step if step.q <= _CYCLOTOMIC_ORDER else abs(turn)
+        minimal = fmpq_poly(fmpz_poly.cos_minpoly(int((step / 2).q)))(fmpq_poly([0, 2]))
+        x = self._constant(elementary("cos", Formula("pi") * step)).top
+
+        def at_x(f: fmpq_poly) -> Poly:
+            return reduce(add, (c * x**k for k, c in enumerate(f.coeffs())))
+
+        self.relations[variables_of(x)[0]] = at_x(minimal)
+        multiple = fmpz_poly.chebyshev_t(int((abs(turn) / step).p) % (2 * int(step.q)))
+        return self._whole(at_x(fmpq_poly(multiple) % minimal))
 
 
 _HALF_ANGLES: tuple[tuple[Kind, str], ...] = (("cosine", "cos"), ("sine", "sin"))

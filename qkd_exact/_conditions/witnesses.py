@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from flint import arb
@@ -13,7 +14,15 @@ from .._scalars.symbols import Symbolic, enclosure, substituted
 from . import budget
 from .budget import Unsettled
 from .cells import Cell
-from .closed_forms import angle_of, exact_at, logarithm, root_near, simplified, spelled
+from .closed_forms import (
+    angle_of,
+    exact_at,
+    logarithm,
+    root_near,
+    simplified,
+    spelled,
+    tangent_near,
+)
 from .polynomials import Poly, ball_at, coefficients
 from .ranks import Ranks
 from .sampling import Point, Seed, bits_for_cell, points_over, seeds, seeds_by_region
@@ -95,7 +104,7 @@ def _over(seed: Seed, stratum: Stratum, space: Space) -> Iterator[Witness]:
         return
     for point in points:
         try:
-            values, exact = _coordinates(seed, point, stratum.cell)
+            values, exact = _coordinates(seed, point, stratum.cell, space)
             symbols = _symbols(values, space)
         except InputError:
             continue
@@ -121,14 +130,20 @@ def _text(value: Real, exact: bool) -> str:
     )
 
 
-def _coordinates(seed: Seed, point: Point, cell: Cell) -> tuple[dict[int, Real], bool]:
+def _coordinates(
+    seed: Seed, point: Point, cell: Cell, space: Space
+) -> tuple[dict[int, Real], bool]:
     """The point's exact coordinates, or close ones and False."""
     values, exact = dict(seed), True
+    partners = {other: scale for scale, other in space.scales(seed).items()}
     for x, f in (*cell.tower, *cell.linear):
         if x not in values:
             value = None
-            if exact:
-                value = root_near([exact_at(g, values) for g in coefficients(f, x)], point[x])
+            if exact and x in partners and len(f) > 2:
+                value = tangent_near(point[x], values[partners[x]])
+            if exact and value is None:
+                with suppress(InputError):  # The formula would be past the limits.
+                    value = root_near([exact_at(g, values) for g in coefficients(f, x)], point[x])
             if value is None:
                 value, exact = point[x].mid().fmpq(), False
             values[x] = value
