@@ -4,10 +4,13 @@ from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from flint import nmod_mat
+
 from .._base.layout import Dimensions
 from . import budget
 from .cells import Cell
 from .polynomials import Poly, bounded, content, factored, quotient, size, times
+from .residues import Residues
 from .translation import Dynamics, Row
 
 # A rational function, as the exponents of the irreducible factors that an `Echelon` has met.
@@ -32,17 +35,27 @@ class Ranks(NamedTuple):
         return self.observable <= other.observable and self.symplectic <= other.symplectic
 
 
+class _NotGraded(Exception):
+    """Reduced by the cell's equations, the entries would hide their common factors."""
+
+
 class Echelon:
     """Rows over the functions on a cell. Each is zero in the pivot columns of those before it."""
 
-    def __init__(self, cell: Cell, order: Sequence[int] | None = None) -> None:
+    def __init__(
+        self, cell: Cell, order: Sequence[int] | None = None, *, simplifies: bool = False
+    ) -> None:
         """With `order`, a row's pivot is its first column in it, and otherwise its simplest."""
-        self.cell, self._order = cell, order
+        self.cell, self._order, self._simplifies = cell, order, simplifies
         self.rows: list[Row] = []
         self.pivots: list[int] = []
         self._factors: list[Poly] = []
 
     def _cleaned(self, row: Row) -> Row:
+        if self._simplifies:
+            row = {j: self.cell.simplified(f) for j, f in row.items()}
+            if not all(map(self.cell.is_graded, row.values())):
+                raise _NotGraded
         if self.cell.tower:
             return {j: f for j, f in row.items() if not self.cell.annuls(f)}
         return {j: f for j, f in row.items() if f}
@@ -158,21 +171,27 @@ def _restricted(rows: list[Row], cell: Cell) -> list[Row]:
     return [{j: f for j in row if (f := next(values))} for row in rows]
 
 
-def observable_rows(
-    dynamics: Dynamics, cell: Cell, depth_first: bool = False
-) -> tuple[Echelon, list[Poly]]:
+def observable_rows(dynamics: Dynamics, cell: Cell) -> tuple[Echelon, list[Poly]]:
     """The rows of C, closed under F, and the factors of one largest minor of O."""
-    F, echelon = _restricted(dynamics.F, cell), Echelon(cell)
+    # Powers of roots pile up unless they are reduced, as in a cascade with rates 2, 3, 5 and 7.
+    try:
+        return _closed(dynamics, Echelon(cell, simplifies=bool(cell.tower)))
+    except _NotGraded:
+        return _closed(dynamics, Echelon(cell))
+
+
+def _closed(dynamics: Dynamics, echelon: Echelon) -> tuple[Echelon, list[Poly]]:
+    cell = echelon.cell
+    F = _restricted(dynamics.F, cell)
     queue = deque((_restricted([row], cell)[0], Weight()) for row in dynamics.C)
     weights = []
     while queue and len(weights) < len(F):
         row, inherited = queue.popleft()
         if (weight := echelon.add(row)) is not None:
-            # In either order the new row times its weight is a row of O, modulo earlier rows.
+            # The new row times its weight is a row of O, modulo earlier rows.
             weight.update(inherited)
             weights.append(weight)
-            following = (combined(echelon.rows[-1], F), weight)
-            queue.appendleft(following) if depth_first else queue.append(following)
+            queue.append((combined(echelon.rows[-1], F), weight))
     return echelon, echelon.zeros(weights)
 
 
@@ -196,3 +215,22 @@ def general_ranks(dynamics: Dynamics, cell: Cell) -> tuple[Ranks, list[Poly]]:
     if len(both.rows) != len(rows) + qnd:
         zeros += [f for f in form.zeros(weights) if f not in zeros]
     return Ranks(rank, rank - qnd), zeros
+
+
+def sampled_ranks(dynamics: Dynamics, cell: Cell) -> Ranks:
+    """The ranks at the cell's general point, from its residues if it has any."""
+    if not dynamics.C or not cell.residues:
+        return general_ranks(dynamics, cell)[0]
+    budget.check()
+    return max(_ranks_at(dynamics, point) for point in cell.residues)
+
+
+def _ranks_at(dynamics: Dynamics, point: Residues) -> Ranks:
+    width = len(dynamics.F)
+    F, block, rows = point.matrix(dynamics.F, width), point.matrix(dynamics.C, width), []
+    for _ in range(width):
+        rows += block.tolist()
+        block *= F
+    turns = [[*(-x for x in row[width // 2 :]), *row[: width // 2]] for row in rows]
+    O, OJ = nmod_mat(rows, point.prime), nmod_mat(turns, point.prime)
+    return Ranks(O.rank(), (OJ * O.transpose()).rank())

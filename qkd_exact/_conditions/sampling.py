@@ -85,16 +85,21 @@ def seeds(cell: Cell, space: Space) -> Iterator[Seed]:
 
 def points_over(seed: Mapping[int, Real], cell: Cell, space: Space) -> list[Point]:
     """The cell's admissible points, at the current precision. A singular seed is `Unsettled`."""
-    points = [{x: ball(value) for x, value in seed.items()}]
-    for link in (*cell.tower, *cell.linear):
-        if link.leader not in seed:
-            points = [p | {link.leader: root} for p in points for root in _real_roots(link, p)]
+    points = _real_points(seed, cell)
     for f in space.inequalities:
         values = [ball_at(f, point) for point in points]
         if not any(value.contains(0) for value in values):
             points = [point for point, value in zip(points, values, strict=True) if value > 0]
         elif not cell.annuls(f):
             raise Unsettled
+    return points
+
+
+def _real_points(seed: Mapping[int, Real], cell: Cell) -> list[Point]:
+    points = [{x: ball(value) for x, value in seed.items()}]
+    for link in (*cell.tower, *cell.linear):
+        if link.leader not in seed:
+            points = [p | {link.leader: root} for p in points for root in _real_roots(link, p)]
     return points
 
 
@@ -125,6 +130,13 @@ def general_seed(cell: Cell, space: Space, isolated: bool) -> Seed | None:
                 if isolated:
                     return None
         return next(seeds_by_region(cell, space), None)
+
+
+def is_plainly_empty(cell: Cell, space: Space) -> bool:
+    """Whether none of a cell's isolated points is real."""
+    with working_bits(bits_for_cell(cell)), suppress(Unsettled):
+        return not _real_points(next(seeds(cell, space)), cell)
+    return False
 
 
 def boundary(cell: Cell, space: Space) -> list[Poly]:

@@ -18,6 +18,7 @@ from .polynomials import (
     split,
     variables_of,
 )
+from .sampling import is_plainly_empty
 from .space import Level, Space
 from .squares import real_equations
 from .towers import tower_factors
@@ -97,7 +98,8 @@ class Solver:
         return distinct(g for g in found if g not in avoided and not self.space.never_vanishes(g))
 
     def _over_constants(self, f: Poly) -> list[Poly]:
-        reduced = self.constants.reduced(f)
+        if (reduced := self.constants.reduced(f)) and self.space.level(reduced) > Level.CONSTANT:
+            [reduced] = self.constants.normalized([reduced])
         return [f] if reduced == f else factors(reduced)
 
     def _solve(
@@ -213,10 +215,14 @@ class Solver:
         for g in factors(f):
             if degree(g, x) == 1 or (degree(g, x) and not cell.tower):
                 yield Cell([*cell.links, Link(x, g)])
-            elif degree(g, x):
+            elif degree(g, x) and not self._has_no_points(Cell([*cell.links, Link(x, g)])):
                 parts = tower_factors(cell.tower, Link(x, g), self.space)
                 if not parts:
                     yield Cell([*cell.links, Link(x, g)])
                 for part in parts:
                     known = distinct([*avoided, *cell.initials, *factors(initial(g, x))])
                     yield from self._solve([*cell.equations, g, part], known, x)
+
+    def _has_no_points(self, cell: Cell) -> bool:
+        """A cheap test before the costly factoring. The last link need not be irreducible."""
+        return self._on_a_curve and not self.freedom(cell) and is_plainly_empty(cell, self.space)

@@ -10,7 +10,7 @@ from . import budget
 from .budget import Unsettled
 from .cells import Cell
 from .polynomials import Poly, variables_of
-from .ranks import Ranks, general_ranks
+from .ranks import Ranks, general_ranks, sampled_ranks
 from .sampling import Seed, boundary, general_seed
 from .solver import Solver
 from .space import Level, Space
@@ -109,15 +109,19 @@ class Stratification:
         """Settles the cell but for the zeros of these polynomials."""
         if twin := self._twin(cell):
             return [f for f in twin.initials if f not in cell.initials]
+        isolated = not self.solver.freedom(cell)
         try:
             with budget.share(0.5):
-                seed = general_seed(cell, self.space, not self.solver.freedom(cell))
+                seed = general_seed(cell, self.space, isolated)
             if seed is None:
                 self._seen[self._kind(cell)].append(cell)
                 return boundary(cell, self.space)
         except Unsettled:
             seed = None
-        ranks, zeros = general_ranks(self.dynamics, cell)
+        if isolated:
+            ranks, zeros = sampled_ranks(self.dynamics, cell), []
+        else:
+            ranks, zeros = general_ranks(self.dynamics, cell)
         self._seen[self._kind(cell)].append(cell)
         self._ranks[cell.key] = ranks
         self.strata.append(Stratum(cell, ranks, zeros, seed))
@@ -127,5 +131,5 @@ class Stratification:
         """The ranks at the general point of any cell."""
         key = (self._twin(cell) or cell).key
         if key not in self._ranks:
-            self._ranks[key] = general_ranks(self.dynamics, cell)[0]
+            self._ranks[key] = sampled_ranks(self.dynamics, cell)
         return self._ranks[key]

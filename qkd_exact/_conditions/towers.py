@@ -1,8 +1,11 @@
 """Factors of a polynomial over a tower of algebraic extensions, by Trager's method."""
 
+import itertools
 import math
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+
+from flint import nmod_poly
 
 from . import budget
 from .budget import Unsettled
@@ -14,15 +17,14 @@ from .polynomials import (
     degree,
     factored,
     factors,
-    initial,
-    remainder,
     resultant,
     times,
     variables_of,
 )
+from .residues import residue_points
 from .space import Space
 
-_SHIFTS = 6
+_SHIFTS, _IMAGES = 6, 10
 
 
 def tower_factors(tower: Sequence[Link], link: Link, space: Space) -> list[Poly]:
@@ -31,6 +33,8 @@ def tower_factors(tower: Sequence[Link], link: Link, space: Space) -> list[Poly]
     The leader is shifted until the norm is square-free, and that is factored.
     """
     links = [*tower, link]
+    if _are_coprime_surds(links) or _is_irreducible_modulo_primes(tower, link):
+        return []
     free = {y for _, f in links for y in variables_of(f)} - {x for x, _ in links}
     scales = space.scales(free)
     cell, (x, f) = _at(links, dict.fromkeys(scales, 1))
@@ -43,7 +47,7 @@ def tower_factors(tower: Sequence[Link], link: Link, space: Space) -> list[Poly]
         norm = special.norm(_moved(top.equation, x, shift, special))
         if norm and [degree(g, x) for g in factors(norm)] == [full_degree]:
             return []
-        if trial == 1 and _may_repeat(special, top) and _may_repeat(cell, Link(x, f)):
+        if trial == 1 and _has_repeated_factor(cell, Link(x, f)):
             return [link.equation.derivative(x)]
         found = [(g, k) for g, k in factored(cell.norm(_moved(f, x, shift, cell))) if degree(g, x)]
         if all(k == 1 for _, k in found):
@@ -57,19 +61,48 @@ def _at(links: Sequence[Link], point: Mapping[int, int]) -> tuple[Cell, Link]:
     return Cell(tower), top
 
 
-def _may_repeat(cell: Cell, link: Link) -> bool:
+def _are_coprime_surds(links: Sequence[Link]) -> bool:
+    radicands = [f.context().gen(x) ** 2 - f for x, f in links]
+    if not all(r.is_constant() and r.leading_coefficient().q == 1 for r in radicands):
+        return False
+    whole = [int(r.leading_coefficient().p) for r in radicands]
+    return min(whole) > 1 and math.lcm(*whole) == math.prod(whole)
+
+
+def _images(tower: Sequence[Link], link: Link) -> Iterator[nmod_poly]:
+    """The link at points of the tower modulo primes, where it keeps its degree."""
+    parts = coefficients(link.equation, link.leader)
+    for point in itertools.islice(residue_points(tower), _IMAGES):
+        budget.check()
+        image = nmod_poly([point.of(g) for g in parts], point.prime)
+        if image.degree() == len(parts) - 1:
+            yield image
+
+
+def _is_irreducible_modulo_primes(tower: Sequence[Link], link: Link) -> bool:
+    """Whether no proper degree is that of a factor of every image."""
+    possible = set(range(1, degree(link.equation, link.leader)))
+    for image in _images(tower, link):
+        sums = {0}
+        for g, count in image.factor()[1]:
+            sums = {total + k * g.degree() for total in sums for k in range(count + 1)}
+        if not (possible := possible & sums):
+            return True
+    return False
+
+
+def _has_repeated_factor(cell: Cell, link: Link) -> bool:
     x, f = link
+    if any(image.gcd(image.derivative()).degree() == 0 for image in _images(cell.tower, link)):
+        return False
     return cell.annuls(resultant(f, f.derivative(x), x))
 
 
 def _moved(f: Poly, x: int, by: Poly, cell: Cell) -> Poly:
-    """f(x + by), reduced by those links that need no multiplier."""
-    plain = [link for link in cell.tower[::-1] if initial(link.equation, link.leader).is_constant()]
+    """f(x + by) on the cell."""
     total, step = f * 0, f.context().gen(x) + by
     for part in reversed(coefficients(f, x)):
-        total = times(total, step) + part
-        for y, g in plain:
-            total = remainder(total, g, y)
+        total = cell.simplified(times(total, step) + part)
     return bounded(total)
 
 

@@ -110,7 +110,7 @@ class Formulas:
         values = primitive([f * 0 if self.cell.annuls(f) else f for f in values])
         for x, f in reversed(self.cell.tower):
             values = min(values, primitive(remainders(values, f, x)), key=length)
-        return values
+        return primitive(self.cell.normalized(values))
 
 
 def _numbered(found: list[Variable]) -> list[Variable]:
