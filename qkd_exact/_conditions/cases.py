@@ -15,6 +15,7 @@ from .ranks import Ranks
 from .records import Case, Variable
 from .space import Level, Space
 from .strata import Stratification, Stratum
+from .true_points import has_no_true_point
 from .variables import Formulas
 from .witnesses import Judge, Witness, find_witness
 from .writing import equation_terms, sum_text
@@ -49,6 +50,8 @@ def drafts_of(found: Stratification, generic: Ranks, judge: Judge) -> list[Draft
             budget.check()
             rivals = (d for d in drafts if d.ranks == stratum.ranks and not d.nonzero)
             if any(all(map(stratum.cell.annuls, draft.equations)) for draft in rivals):
+                continue
+            if has_no_true_point(stratum.cell, stratum.zeros, found.space):
                 continue
             with budget.share(0.5):
                 alike = [s.cell for s in found.strata if s.ranks == stratum.ranks]

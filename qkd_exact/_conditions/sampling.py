@@ -85,7 +85,7 @@ def seeds(cell: Cell, space: Space) -> Iterator[Seed]:
 
 def points_over(seed: Mapping[int, Real], cell: Cell, space: Space) -> list[Point]:
     """The cell's admissible points, at the current precision. A singular seed is `Unsettled`."""
-    points = _real_points(seed, cell)
+    points = real_points(seed, cell)
     for f in space.inequalities:
         values = [ball_at(f, point) for point in points]
         if not any(value.contains(0) for value in values):
@@ -95,7 +95,7 @@ def points_over(seed: Mapping[int, Real], cell: Cell, space: Space) -> list[Poin
     return points
 
 
-def _real_points(seed: Mapping[int, Real], cell: Cell) -> list[Point]:
+def real_points(seed: Mapping[int, Real], cell: Cell) -> list[Point]:
     points = [{x: ball(value) for x, value in seed.items()}]
     for link in (*cell.tower, *cell.linear):
         if link.leader not in seed:
@@ -135,7 +135,7 @@ def general_seed(cell: Cell, space: Space, isolated: bool) -> Seed | None:
 def is_plainly_empty(cell: Cell, space: Space) -> bool:
     """Whether none of a cell's isolated points is real."""
     with working_bits(bits_for_cell(cell)), suppress(Unsettled):
-        return not _real_points(next(seeds(cell, space)), cell)
+        return not real_points(next(seeds(cell, space)), cell)
     return False
 
 

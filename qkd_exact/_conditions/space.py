@@ -3,13 +3,14 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 from typing import Literal
 
 from flint import fmpq, fmpq_mpoly_ctx
 
 from .._base.precision import working_bits
 from .._scalars.reals import ONE, ball
-from .._scalars.symbols import Scalar
+from .._scalars.symbols import Scalar, symbols_in
 from .budget import Unsettled
 from .polynomials import Poly, ball_at, variables_of
 
@@ -47,6 +48,10 @@ class Variable:
     unit: Scalar = ONE
     step: fmpq = ONE
     order: int = 1
+
+    @cached_property
+    def symbols(self) -> frozenset[str]:
+        return frozenset(symbols_in([self.meaning]))
 
     @property
     def is_pi(self) -> bool:

@@ -10,7 +10,7 @@ from flint import arb
 from .._base.errors import InputError
 from .._base.precision import working_bits
 from .._scalars.reals import Formula, Real, ball, is_negative, reciprocal
-from .._scalars.symbols import Symbolic, enclosure, substituted
+from .._scalars.symbols import Symbolic, substituted
 from . import budget
 from .budget import Unsettled
 from .cells import Cell
@@ -28,6 +28,7 @@ from .ranks import Ranks
 from .sampling import Point, Seed, bits_for_cell, points_over, seeds, seeds_by_region
 from .space import Space
 from .strata import Stratum
+from .true_points import solutions, true_point
 
 WITNESS_DIGITS = 60
 _SEEDS, _PATIENCE, _ATTEMPTS = 120, 10, 6
@@ -63,7 +64,14 @@ def find_witness(
             for cell in rivals
         )
 
-    candidates = (w._replace(shared=is_shared(w.point)) for w in _candidates(stratum, space))
+    for source in (_candidates, _numerical_candidates):
+        candidates = (w._replace(shared=is_shared(w.point)) for w in source(stratum, space))
+        if witness := _confirmed(candidates, stratum, judge):
+            return witness
+    raise Unsettled
+
+
+def _confirmed(candidates: Iterator[Witness], stratum: Stratum, judge: Judge) -> Witness | None:
     waiting: list[Witness] = []
     for _ in range(_ATTEMPTS):
         with working_bits(bits_for_cell(stratum.cell)):
@@ -77,7 +85,7 @@ def find_witness(
         budget.check()
         if judge(best := waiting.pop(0)) == stratum.ranks:
             return best
-    raise Unsettled
+    return None
 
 
 def _candidates(stratum: Stratum, space: Space) -> Iterator[Witness]:
@@ -97,6 +105,15 @@ def _candidates(stratum: Stratum, space: Space) -> Iterator[Witness]:
         yield from _over(seed, stratum, space)
 
 
+def _numerical_candidates(stratum: Stratum, space: Space) -> Iterator[Witness]:
+    tried = []
+    for symbols, exact in solutions(stratum.cell, space):
+        for witness in _checked(symbols, exact, stratum, space):
+            if witness.values not in tried:
+                tried.append(witness.values)
+                yield witness
+
+
 def _over(seed: Seed, stratum: Stratum, space: Space) -> Iterator[Witness]:
     try:
         points = points_over(seed, stratum.cell, space)
@@ -108,14 +125,20 @@ def _over(seed: Seed, stratum: Stratum, space: Space) -> Iterator[Witness]:
             symbols = _symbols(values, space)
         except InputError:
             continue
-        balls = {name: ball(value) for name, value in symbols.items()}
-        actual = {x: enclosure(v.meaning, balls) for x, v in enumerate(space.variables)}
         # A symbol may stand both in and outside a function, which the cell does not know.
-        if not all(_is_small(f, actual, exact) for f in stratum.cell.equations):
-            continue
-        if not any(ball_at(f, actual).contains(0) for f in (*stratum.zeros, *space.nonzero)):
-            texts = {name: _text(value, exact) for name, value in symbols.items()}
-            yield Witness(texts, exact, actual)
+        for witness in _checked(symbols, exact, stratum, space):
+            if not any(ball_at(f, witness.point).contains(0) for f in stratum.zeros):
+                yield witness
+
+
+def _checked(
+    symbols: dict[str, Real], exact: bool, stratum: Stratum, space: Space
+) -> Iterator[Witness]:
+    actual = true_point({name: ball(value) for name, value in symbols.items()}, space)
+    on_the_cell = all(_is_small(f, actual, exact) for f in stratum.cell.equations)
+    if on_the_cell and not any(_is_small(f, actual, exact) for f in space.nonzero):
+        texts = {name: _text(value, exact) for name, value in symbols.items()}
+        yield Witness(texts, exact, actual)
 
 
 def _is_small(f: Poly, point: Point, exact: bool) -> bool:
