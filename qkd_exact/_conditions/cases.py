@@ -18,7 +18,7 @@ from .strata import Stratification, Stratum
 from .true_points import has_no_true_point
 from .variables import Formulas
 from .witnesses import Judge, Witness, find_witness
-from .writing import equation_terms, sum_text
+from .writing import bracketed, equation_terms, sum_text
 
 # Long equations of unresolved entries are written for so many seconds past the budget.
 _GRACE, _SHORT_TERMS = 1.0, 30
@@ -121,7 +121,7 @@ def texts(polynomials: Sequence[Poly], space: Space) -> tuple[str, ...]:
     ordered = sorted(polynomials, key=lambda f: (variables_of(f), size(f)))
     for f in ordered:
         if str(f) not in space.written:
-            space.written[str(f)] = sum_text(equation_terms(f, space))
+            space.written[str(f)] = sum_text(bracketed(equation_terms(f, space)))
     return tuple(dict.fromkeys(space.written[str(f)] for f in ordered))
 
 

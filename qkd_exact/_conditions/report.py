@@ -16,6 +16,7 @@ _FUNCTIONS |= {"atan": r"\arctan"}
 _LATEX_SIGNS = {"*": r"\,", "±": r"\pm ", "≠": r"\neq", "∝": r"\propto", "†": r"^{\dagger}"}
 _TOKEN = re.compile(r"[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?|\^[0-9]+|\w+\(?|.")
 _UNRESOLVED_LINES, _UNRESOLVED_WIDTH = 8, 160
+_TWO_SIDED_TERMS = 4
 
 
 class Math(NamedTuple):
@@ -75,7 +76,9 @@ def relation(expression: str, sign: str = "=") -> Math:
     terms = _signed_terms(expression)
     left = [term for term in terms if not term[0]]
     right = [(False, term) for minus, term in terms if minus]
-    if len(left) == 2 and not right:
+    if len(terms) > _TWO_SIDED_TERMS:
+        left, right = terms, []
+    elif len(left) == 2 and not right:
         left, right = left[:1], [(True, left[1][1])]
     first, second = _sum(left), _sum(right)
     squares = re.fullmatch(r"(\w+)\^2 (?:(\w+)\^2|1)", f"{first} {second}")

@@ -219,8 +219,11 @@ class _Translator:
         if order == 1:
             return self.ratio(radicand)
         if not isinstance(radicand, Symbolic):
-            is_surd = order == 2 and isinstance(radicand, fmpq)
-            return self.ratio(root(radicand)) if is_surd else self._plain_root(radicand, order)
+            (multiple, unit), *others = _multiples(radicand)
+            if order > 2 or others or multiple < 0:
+                return self._plain_root(radicand, order)
+            surd = self.ratio(root(multiple))
+            return surd if isinstance(unit, fmpq) else surd.times(self._plain_root(unit, order))
         if len(radicand.terms) > 1:
             return self._plain_root(radicand, order)
         [(monomial, coefficient)] = radicand.terms.items()

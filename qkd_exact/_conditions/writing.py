@@ -1,17 +1,21 @@
 """Polynomials in a space's variables, written in the user's symbols."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import reduce
+from re import fullmatch
 from typing import NamedTuple
 
 from flint import fmpq
 
 from .._base.errors import InputError
+from .._base.precision import working_bits
 from .._scalars.complexes import IMAGINARY_UNIT, UNIT, Complex
-from .._scalars.reals import HALF, ZERO
+from .._scalars.reals import HALF, ZERO, Formula
 from .._scalars.symbols import Scalar, grouped
 from . import budget
+from .closed_forms import spelled
 from .polynomials import Poly, variables_of
 from .space import Level, Space, Variable
 
@@ -19,6 +23,8 @@ from .space import Level, Space, Variable
 _Powers = tuple[tuple[int, int], ...]
 _Key = tuple[_Powers, _Powers, _Powers]
 _Sum = dict[_Key, Complex]
+
+_BRACKETED_TERMS = 16
 
 
 class Term(NamedTuple):
@@ -34,6 +40,28 @@ def sum_text(terms: Sequence[Term]) -> str:
         below = f"/{coefficient.q}" * (coefficient.q != 1)
         parts.append("-" * (coefficient < 0) + "*".join([*number, *factors]) + below)
     return " + ".join(parts).replace("+ -", "- ") or "0"
+
+
+def bracketed(terms: Sequence[Term]) -> list[Term]:
+    """With common factors taken out of some terms, if that is clearly shorter."""
+    rest, groups = list(terms), []
+
+    def holders(common: tuple[str, ...]) -> list[Term]:
+        return [term for term in rest if {*common} <= {*term.factors}]
+
+    while 3 < len(terms) <= _BRACKETED_TERMS:
+        pairs = itertools.combinations(rest, 2)
+        shared = [tuple(x for x in a.factors if x in b.factors) for a, b in pairs]
+        common = max(shared, key=lambda c: (len(holders(c)) - 1) * len("".join(c)), default=())
+        if not common:
+            break
+        inner = [Term(c, tuple(x for x in xs if x not in common)) for c, xs in holders(common)]
+        [lowest] = in_lowest_terms([inner])
+        scale = inner[0].coefficient / lowest[0].coefficient
+        groups.append(Term(scale, (*common, f"({sum_text(lowest)})")))
+        rest = [term for term in rest if term not in holders(common)]
+    [short] = in_lowest_terms([groups + rest])
+    return short if len(sum_text(short)) < 0.9 * len(sum_text(terms)) else list(terms)
 
 
 def in_lowest_terms(sums: Sequence[Sequence[Term]]) -> list[list[Term]]:
@@ -157,13 +185,20 @@ def _power_factors(variable: Variable, count: int) -> tuple[str, ...]:
     if variable.kind != "root":
         return powered(text if variable.kind == "symbol" else _factor_text(variable.meaning), count)
     whole, rest = divmod(count, variable.order)
-    return powered(grouped(variable.unit), whole) + powered(_factor_text(variable.meaning), rest)
+    return powered(_factor_text(variable.unit), whole) + powered(
+        _factor_text(variable.meaning), rest
+    )
 
 
 def _factor_text(value: Scalar) -> str:
+    """Text that may be raised to a power."""
+    if isinstance(value, Formula) and value.operation == "cos":
+        with working_bits(512):
+            return f"cos({spelled(value.operands[0])})"
     text = str(value)
-    is_call = text.endswith(")") and text.partition("(")[0].isalpha()
-    return text if is_call else grouped(value)
+    depths = itertools.accumulate((c == "(") - (c == ")") for c in text[text.find("(") : -1])
+    is_closed = fullmatch(r"[a-z]*\(.*\)", text) and all(depths)
+    return text if is_closed else grouped(value)
 
 
 def _terms(total: _Sum, space: Space, hyperbolic: bool) -> list[Term]:
@@ -172,7 +207,7 @@ def _terms(total: _Sum, space: Space, hyperbolic: bool) -> list[Term]:
         symbols = [-powers.get(x, 0) for x, v in enumerate(space.variables) if v.level]
         return symbols, [(x, -abs(k)) for x, k in (*key[1], *key[2], (len(symbols) + 999, 0))]
 
-    def spelled(phases: bool) -> list[Term]:
+    def written(phases: bool) -> list[Term]:
         collected: dict[tuple[str, ...], Complex] = {}
         for plain, wave, growth in sorted(total, key=order):
             budget.check()
@@ -193,6 +228,6 @@ def _terms(total: _Sum, space: Space, hyperbolic: bool) -> list[Term]:
             if part
         ]
 
-    plain = spelled(False)
+    plain = written(False)
     is_complex = any("i" in term.factors for term in plain)
-    return min(plain, spelled(True), key=len) if is_complex else plain
+    return min(plain, written(True), key=len) if is_complex else plain

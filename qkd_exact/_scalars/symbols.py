@@ -6,6 +6,7 @@ no radicand is negative and no denominator vanishes, so that every expression is
 
 import math
 import random
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -147,12 +148,12 @@ def _collected(terms: Iterable[tuple[Monomial, Real]]) -> Scalar:
 
 def grouped(value: Scalar) -> str:
     text = str(value)
-    return text if text.replace("_", "a").isalnum() else f"({text})"
+    return text if re.fullmatch(r"\w+|sqrt\(\d+\)", text) else f"({text})"
 
 
 def _term_text(monomial: Monomial, coefficient: Real) -> str:
     text = str(coefficient) if isinstance(coefficient, fmpq) else grouped(coefficient)
-    for atom, power in monomial:
+    for atom, power in sorted(monomial, key=lambda pair: pair[0].kind == "1/"):
         factor = atom.text if atom.kind == "1/" else f"*{atom.text}"
         text += factor if power == 1 else f"{factor}^{power}"
     return text.replace("1*", "", 1) if text.startswith(("1*", "-1*")) else text
