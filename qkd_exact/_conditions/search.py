@@ -1,10 +1,17 @@
 """The whole computation, within its budget."""
 
+from flint import arb
+
 from .._base.errors import InputError, UndecidedError
 from .._base.layout import Dimensions
+from .._base.precision import working_bits
+from .._model.data import Data
 from .._model.substitution import substituted
-from .._model.system import System, at_precision, data_of, vocabulary_of
-from .._scalars.symbols import sample_points
+from .._model.system import System, at_precision, data_of, vocabulary_of, with_data
+from .._notation.scope import Scope
+from .._scalars.matrices import Entries, on_support
+from .._scalars.reals import ZERO, ball
+from .._scalars.symbols import Scalar, enclosure, sample_points
 from .._solvers.literal import Progress
 from .._solvers.structure import find_structure
 from . import budget
@@ -55,12 +62,31 @@ def _cases(system: System, progress: Progress) -> tuple[Stratification, list[Cas
 
 def _dimensions_at(system: System, values: dict[str, str], exact: bool) -> Dimensions | None:
     try:
-        there = substituted(system, values)
-        if not exact:
-            there = at_precision(there, 3 * WITNESS_DIGITS)
+        if exact:
+            there = substituted(system, values)
+        else:
+            there = at_precision(substituted(_cleared(system, values), values), 3 * WITNESS_DIGITS)
         return find_structure(there, None, None).dimensions
     except (InputError, UndecidedError):
         return None
+
+
+def _cleared(system: System, values: dict[str, str]) -> System:
+    """Without the entries that vanish within the rounding of the values.
+
+    What is left of them would count, since no entry is small in every choice of units.
+    """
+    with working_bits(8 * WITNESS_DIGITS):
+        spread = arb(1, 10.0 ** (2 - WITNESS_DIGITS))
+        point = {name: ball(Scope().number(text).re) * spread for name, text in values.items()}
+
+        def cleared(entry: Scalar) -> Scalar:
+            value = enclosure(entry, point)
+            return ZERO if value.is_finite() and value.contains(0) else entry
+
+        exact = data_of(system).exact._asdict()
+        matrices = {key: Entries(on_support(cleared, x)) for key, x in exact.items()}
+    return with_data(system, Data("matrices", matrices, False, None))
 
 
 def _sampled_case(system: System) -> Case:

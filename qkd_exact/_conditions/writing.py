@@ -49,7 +49,7 @@ def bracketed(terms: Sequence[Term]) -> list[Term]:
     def holders(common: tuple[str, ...]) -> list[Term]:
         return [term for term in rest if {*common} <= {*term.factors}]
 
-    while 3 < len(terms) <= _BRACKETED_TERMS:
+    while 2 < len(terms) <= _BRACKETED_TERMS:
         pairs = itertools.combinations(rest, 2)
         shared = [tuple(x for x in a.factors if x in b.factors) for a, b in pairs]
         common = max(shared, key=lambda c: (len(holders(c)) - 1) * len("".join(c)), default=())

@@ -42,6 +42,29 @@ MODELS = {name: x["system"] | {"symbols": x["symbols"]} for name, x in SHARED.it
         real="w g r phi",
     ),
     "quintic": model(f"{chain(1, 2, 1, 3, 1, 1)} + 2*a1†*a1 + d*a7†*a7", "a6", real="d"),
+    "cascade-with-numeric-rates": model(
+        "w*a1†*a1 + a2†*a2 + i/2*(sqrt(14)*a1†*a2 + sqrt(22)*a1†*a3 + sqrt(77)*a2†*a3 - h.c.)",
+        "sqrt(2)*a1 + sqrt(7)*a2 + sqrt(11)*a3",
+        real="w",
+    ),
+    "fifths-of-a-turn": model(
+        f"{chain(1, 1)} + cos(phi + 2*pi/5)*a1†*a1 + cos(phi - 4*pi/5)*a3†*a3", "a2", real="phi"
+    ),
+    "roots-that-split-over-a-constant": model(
+        f"{chain('sqrt(2)', 1, 1, 1)} + d*a5†*a5 + sqrt(2)*a1†*a1", "a4", real="d"
+    ),
+    "si-units": model(
+        "w*a1†*a1 + 2*pi*a2†*a2 + (a1†*a2 + h.c.)", "sqrt(2*pi)*a1 + sqrt(6*pi)*a2", real="w"
+    ),
+    "delay": model(
+        "w*a1†*a1 + pi*a2†*a2 + sin(w)/2*(a1†*a2 + h.c.)",
+        "a1 + exp(i*w)*a2",
+        "a1 + exp(-i*w)*a2",
+        real="w",
+    ),
+    "inside-and-outside": model(
+        "phi*a1†*a1 + w*a2†*a2 + sin(phi)*(a1†*a2 + h.c.)", "a1 + 2*a2", real="phi w"
+    ),
     "matrices": {
         "H": [["w", 0, 0, 0], [0, 1, 0, 0], [0, 0, "w", 0], [0, 0, 0, "s"]],
         "Lambda": [["g", 1, 0, 0]],
@@ -182,13 +205,16 @@ def test_no_input_reaches_the_variables_and_the_output_shows_the_qnd_ones(name):
         ("section-6-example", [("lambda",), ("gamma",)]),
         ("two-membranes", [("w1 - w2",), ("g1",), ("g2",), ("g1", "g2")]),
         ("two-tone-bogoliubov-cooling", [("Gm^2 - Gp^2", "delta"), ("Gm", "Gp")]),
+        ("friedrich-wintgen", [("sqrt(k1)*sqrt(k2)*(w1 - w2) - V*(k1 - k2)",)]),
+        ("cascade-with-numeric-rates", []),
+        ("delay", [("w - pi", "cos(w/2)")]),
         ("flux-triangle", [("delta", "sin(phi)")]),
         ("braided-giant-atoms", [("sin(phi)",), ("cos(phi)",)]),
         ("two-mode-squeezed-reservoir", [("w1 + w2",), ("r",)]),
         ("membrane-against-two-spin-ensembles", [("g^2 - 5",)]),
     ],
 )
-def test_the_conditions_are_those_of_the_remarks(name, equations):
+def test_the_conditions_are_those_of_the_closed_forms(name, equations):
     assert [case.equations for case in solved(name).cases] == equations
 
 
@@ -198,3 +224,27 @@ def test_a_root_without_a_closed_form_is_a_case_with_a_rounded_witness():
     assert all(holds(case.equations, {"d": str(x)}) for x in np.linalg.eigvalsh(arm))
     assert case.dimensions == (6, 1, 0) and not case.witness_exact
     assert solved("quintic").at(case.witness) == (7, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "root"),
+    [
+        ("x", "cos(x)", 0.7390851332151607),
+        ("2^x", "3", np.log2(3)),
+        ("x^5 - x - 1", "0", 1.1673039782614187),
+        ("x", "sin(x)", 0),
+        ("x^2 + 2", "cos(x)", None),
+    ],
+)
+def test_two_modes_on_one_line_are_dark_where_their_frequencies_meet(first, second, root):
+    keys = model(f"({first})*a1†*a1 + ({second})*a2†*a2", "a1 + a2", real="x")
+    found = qk.conditions(qk.load(keys))
+    assert not found.unresolved
+    roots = [value(case.witness["x"], {}) for case in found.cases]
+    assert roots == pytest.approx([] if root is None else [root])
+
+
+def test_a_delay_that_misses_the_resonance_gives_no_case():
+    keys = MODELS["delay"] | {"hamiltonian": MODELS["delay"]["hamiltonian"].replace("pi", "3")}
+    found = qk.conditions(qk.load(keys))
+    assert (found.cases, found.unresolved) == ((), ())
