@@ -123,5 +123,5 @@ def logarithm(value: Real) -> Real:
 def spelled(value: Real) -> str:
     if isinstance(value, Formula) and (turn := fraction_near(ball(value) / arb.pi(), 10**6)):
         top = {1: "", -1: "-"}.get(int(turn.p), f"{turn.p}*")
-        return f"{top}pi" + f"/{turn.q}" * (turn.q != 1)
+        return f"{top}pi" + f"/{turn.q}" * bool(turn.q != 1)
     return str(value)

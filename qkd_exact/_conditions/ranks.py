@@ -184,7 +184,7 @@ def _closed(dynamics: Dynamics, echelon: Echelon) -> tuple[Echelon, list[Poly]]:
     cell = echelon.cell
     F = _restricted(dynamics.F, cell)
     queue = deque((_restricted([row], cell)[0], Weight()) for row in dynamics.C)
-    weights = []
+    weights: list[Weight] = []
     while queue and len(weights) < len(F):
         row, inherited = queue.popleft()
         if (weight := echelon.add(row)) is not None:

@@ -30,7 +30,7 @@ class Math(NamedTuple):
 
     @property
     def latex(self) -> str:
-        parts, closers = [], []
+        parts, closers = list[str](), list[str]()
         for token in _TOKEN.findall(self.plain):
             if token.endswith("("):
                 name = token[:-1]

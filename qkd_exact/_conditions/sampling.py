@@ -1,10 +1,11 @@
 """Admissible real points of a cell, or a proof that its general point is not one."""
 
 import itertools
-import math
 import random
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import reduce
+from operator import mul
 
 from flint import acb_poly, arb, fmpq
 
@@ -185,7 +186,7 @@ def _open_samples(
     for sample in _open_samples(lower, given, space):
         budget.check()
         below = {y: ONE for y in present if y != x} | sample
-        product = math.prod(univariate(f.subs(below), x) for f in crossed)
+        product = reduce(mul, (univariate(f.subs(below), x) for f in crossed))
         if not product or product.degree() > 200:
             raise Unsettled
         roots = sorted(z.real for z, _ in product.complex_roots() if z.imag.is_zero())

@@ -118,6 +118,7 @@ class Stratification:
                 return boundary(cell, self.space)
         except Unsettled:
             seed = None
+        zeros: list[Poly]
         if isolated:
             ranks, zeros = sampled_ranks(self.dynamics, cell), []
         else:
