@@ -11,7 +11,9 @@ from qkd_exact._base.layout import times_j
 from qkd_exact._base.numbers import dot, mapped
 from qkd_exact._base.precision import working_bits
 from qkd_exact._exact import ring
+from qkd_exact._exact.dynamics import dynamics_of
 from qkd_exact._exact.expansion import Expansion
+from qkd_exact._exact.modular import random_images, short_rows
 from qkd_exact._exact.structure import establish_structure
 from qkd_exact._model.system import data_of
 from qkd_exact._scalars import reals
@@ -74,6 +76,20 @@ def test_a_tiny_entry_of_a_basis_is_not_zero():
     with working_bits(30):
         sizes = sorted(abs(x) for x in establish_structure(system).bases()[0].flat if x.mid() != 0)
     assert float(sizes[0]) == pytest.approx((2**0.5 - 1) ** 200, rel=1e-8, abs=0)
+
+
+def test_an_entry_that_cancels_past_the_wanted_digits_is_not_zero():
+    system = qk.System.from_operators("0", ["a1 + (exp(1e-40) - 1)*a2 + a3"])
+    with working_bits(30):
+        sizes = sorted(abs(x) for x in establish_structure(system).bases()[0].flat if x.mid() != 0)
+    assert float(sizes[0]) == pytest.approx(1e-40, rel=1e-8, abs=0)
+
+
+def test_short_fractions_are_read_from_an_image():
+    system = qk.System.from_operators("0", ["3*q1 - 2*q2", "q3 + (1 + pi)*q4"])
+    output = dynamics_of(*data_of(system).exact[:2]).output
+    (row,) = short_rows(next(random_images(output, None)), output.ring)
+    assert row == {0: 1, 1: fmpq(-2, 3)}
 
 
 def test_a_lattice_with_two_kinds_of_link_is_proved_within_a_small_budget(monkeypatch):

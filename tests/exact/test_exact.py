@@ -27,6 +27,27 @@ def test_sparse_integer_systems(modes, channels, seed):
         assert (proof.dimensions, proof.orthogonal) == structure_by_fractions(document)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_squeezing_a_mode_by_e_keeps_the_dimensions(seed):
+    generator, weights = random.Random(seed), [1, 0, 0, -1, 0, 0]
+    entries = [[generator.choice([0] * 3 + [1, -2]) for _ in range(6)] for _ in range(7)]
+    H = [[entries[min(i, j)][max(i, j)] for j in range(6)] for i in range(6)]
+    document = {"H": H, "C": [entries[6], [0] * 6]}
+
+    def squeezed(row, own=0):
+        return [f"{x}*exp({own + weight})" for x, weight in zip(row, weights, strict=True)]
+
+    moved = {"H": list(map(squeezed, H, weights)), "C": list(map(squeezed, document["C"]))}
+    assert prove_structure(qk.load(moved)).dimensions == structure_by_fractions(document)[0]
+
+
+@pytest.mark.parametrize(("detuning", "qnd"), [("cos(2)", 1), ("-cos(2)", 0), ("sin(2)", 0)])
+def test_an_amplifier_keeps_one_quadrature_at_one_detuning(detuning, qnd):
+    hamiltonian = f"{detuning}*dag(a1)*a1 + (a1^2 + dag(a1)^2)/2"
+    system = qk.System.from_operators(hamiltonian, ["cos(1)*q1 + sin(1)*p1"])
+    assert prove_structure(system).dimensions == (1 - qnd, 0, qnd)
+
+
 @pytest.mark.parametrize("count", [1, 2, 4, 6, 12])
 def test_many_independent_square_roots(count):
     terms = [f"sqrt({p})*(dag(a1)*a{k} + h.c.)" for k, p in enumerate(PRIMES[:count], 2)]

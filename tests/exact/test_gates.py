@@ -79,6 +79,7 @@ def test_a_pivot_must_be_certainly_nonzero():
         ("0", f"{PRIME}*a1 + a2", (1, 1, 0, True)),
         ("0", f"a1 + {PRIME}*pi*dag(a2)", (1, 1, 0, False)),
         (f"dag(a1)*(a2 + {PRIME}*pi*a3) + h.c.", "a1", (2, 1, 0, True)),
+        ("0", f"a1 + sqrt(1 + pi/{PRIME})*a2", (1, 1, 0, True)),
         (f"dag(a1)*a1/({PRIME} + pi/{PRIME})", "a1 + a2", (2, 0, 0, True)),
     ],
 )
@@ -97,6 +98,7 @@ def test_an_unlucky_prime_changes_nothing(hamiltonian, coupling, expected):
         (["cos(0.1234*pi)"], False),
         (["sqrt(1 + sqrt(2))"], False),
         (["2^pi"], False),
+        (["exp(1)", "atan(1)"], False),
     ],
 )
 def test_primes_bound_a_rank_only_where_every_relation_is_known(values, faithful):
@@ -139,6 +141,36 @@ def test_a_norm_of_zero_is_not_enough():
     assert not row.ring.is_zero(root - sum_ + left - right)
 
 
+def test_a_radical_of_unknown_sign_is_zero_only_if_each_coefficient_is():
+    # Both LEFT − RIGHT and its conjugates enclose zero, so the norm says nothing.
+    (row,) = matrices([["sqrt(2 + pi)", "sqrt(3 + 2*sqrt(2))", "1 + sqrt(2)", LEFT, RIGHT]])
+    outer, root, sum_, left, right = row.rows[0].values()
+    assert not row.ring.is_zero(row.ring.reduced(outer * (left - right)))
+    assert not row.ring.is_zero(row.ring.reduced(root * (left - right)))
+    assert row.ring.is_zero(row.ring.reduced((outer + 1) * (root - sum_)))
+
+
+@pytest.mark.parametrize("value", ["cos(pi/9)", "cos(pi/5)", "cos(pi/8)", "2^(1/3)"])
+def test_a_cofactor_clears_its_variable(value):
+    (row,) = matrices([[f"3 + {value}"]])
+    element = row.rows[0][0]
+    while variables := row.ring.algebraic_variables(element):
+        element = row.ring.reduced(element * row.ring.cofactor(element, variables[0]))
+        assert element and variables[0] not in row.ring.algebraic_variables(element)
+
+
+def test_no_structure_is_numerical_without_a_random_point(monkeypatch):
+    monkeypatch.setattr(ring, "_BUDGET", 0)
+    monkeypatch.setattr(points, "_PATIENCE", 0)
+    with pytest.raises(qk.UndecidedError, match="cannot be told"):
+        answer("0", "cosh(1)*a1 + sinh(1)*dag(a2)")
+
+
+def test_a_proof_needs_no_random_point(monkeypatch):
+    monkeypatch.setattr(points, "_PATIENCE", 0)
+    assert answer("0", "cosh(1)*a1 + sinh(1)*dag(a2)") == (1, 1, 0, False, "proved")
+
+
 def test_a_ball_around_zero_is_no_pivot():
     with working_bits(64):
         vague, tiny = acb(arb(1e-3, 1e-2)), acb(arb(1e-30, 1e-40))
@@ -162,6 +194,7 @@ def test_sharp_balls(middle, radius, sharp):
     ("hamiltonian", "coupling", "passive"),
     [
         ("pi*dag(a1)*a1 + (exp(i)*dag(a1)*a2 + h.c.)", ["a1 + i*a2", "dag(a2)"], True),
+        ("dag(a1)*a2 + h.c.", ["a1"], True),
         ("dag(a1)*a1 + 1e-99*q1^2", ["a1"], False),
         ("dag(a1)*a2 + h.c.", ["a1", "a1 + dag(a2)"], False),
     ],

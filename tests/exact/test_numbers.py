@@ -17,7 +17,7 @@ EQUAL = [
     ("cos(0.1234*pi + 1)*cos(pi/3)", "cos(1 + 0.1234*pi)/2"),
     ("cos(0.2468*pi + pi)", "-cos(0.2468*pi)"),
     ("cos(0.12345*pi)*cos(pi/5)", "cos(0.12345*pi)*(1 + sqrt(5))/4"),
-    ("2 + (sin(0.1234*pi) - cos(0.3766*pi))", "2"),
+    ("sin(0.1234*pi)", "cos(0.3766*pi)"),
     ("tanh(1)", "(exp(2) - 1)/(exp(2) + 1)"),
     ("cos(pi/3)", "1/2"),
     ("cos(pi/5)", "(1 + sqrt(5))/4"),
@@ -78,6 +78,12 @@ def test_equal_couplings_give_a_qnd_pair(first, second):
     assert watched(f"{second} + 1e-70") == (1, 1, 0, False, "proved")
 
 
+@pytest.mark.parametrize(("first", "second"), EQUAL)
+def test_a_difference_of_equal_values_couples_nothing(first, second):
+    system = qk.System.from_operators("0", [f"({first} - ({second}))*a1"])
+    assert answer(system) == (0, 1, 0, True, "proved")
+
+
 UNKNOWN = [
     # The ring keeps no relation this long, and does not look inside an exponent.
     ("((1 + pi)^101)^(1/101)*(1 + pi)^101", "(1 + pi)^100*(1 + 2*pi + pi^2)"),
@@ -136,3 +142,8 @@ def test_the_wrong_sign_of_a_radical_hides_no_mode(monkeypatch):
         root, equal = f"sqrt({k * k + 2} + {2 * k}*sqrt(2))", f"({k} + sqrt(2))"
         system = two_cavities(f"1 + 1e-60*{root}", f"1 - 1e-60*{equal}")
         assert establish_structure(system).dimensions == (4, 0, 0)
+
+
+def test_the_root_of_a_disguised_one_is_not_split_from_a_logarithm():
+    hamiltonian = "log(2)*dag(a1)*a1 + log(2*sqrt(sqrt(3 + 2*sqrt(2)) - sqrt(2)))*dag(a2)*a2"
+    assert prove_structure(qk.System.from_operators(hamiltonian, ["a1 + a2"])) is None
