@@ -109,3 +109,9 @@ def test_one_sided_modes_give_way_to_an_oscillator():
 def test_opposite_units_of_two_modes_that_only_a_free_mass_shows():
     H, C = balanced(qk.System.from_operators("q1*q2 + p1*p2 + 1e-30*p1^2", ["1e15*p2 + a3"]))
     assert all(np.abs(x).max() < 100 * np.abs(x[x != 0]).min() for x in (H, C))
+
+
+def test_the_cosine_of_a_right_angle_is_no_choice_of_units():
+    H = np.zeros((4, 4))
+    H[0, 1::2] = H[1::2, 0] = np.pi * np.cos(np.pi / 2), np.pi
+    assert not frame_of(qk.System.from_matrices(H, 3 * np.eye(4)[::2])).units.any()

@@ -41,6 +41,12 @@ class _Entries(NamedTuple):
         channels = peaks[1:][peaks[1:] > -np.inf]
         return float(min(sizes.min(), -np.ptp(channels) if channels.size else 0))
 
+    def mismatch(self, exponents: Array) -> float:
+        """The bits between H and the damping."""
+        peaks = self.sizes(exponents)[1]
+        rates = peaks[0], 2 * peaks[1:].max(initial=-np.inf)
+        return float(abs(rates[0] - rates[1])) if min(rates) > -np.inf else 0.0
+
 
 def against_faint_entries(log_h: Array, channels: Array, log_noise: float | None) -> Array:
     size = len(log_h)
@@ -63,7 +69,9 @@ def against_faint_entries(log_h: Array, channels: Array, log_noise: float | None
         _fitted(entries, size, np.ones_like(sizes), 0 * sizes),
         _fitted(entries, size, np.where(faint, _WEIGHT_OF_FAINT, 1), np.where(faint, 0, sizes)),
     )
-    allowed = [x for x in options if _spares_oscillators(log_h, x)]
+    # Noise beside a real entry also becomes alike, but only as both fade against the other rates.
+    apart = max(entries.mismatch(unchanged) + HARMLESS_IMBALANCE, -_FAINT)
+    allowed = [x for x in options if entries.mismatch(x) <= apart and _spares_oscillators(log_h, x)]
     best = max([unchanged, *allowed], key=entries.faintest)
     noise = _FLOAT64_NOISE if log_noise is None else log_noise
     needed = max(before + _LEAST_GAIN, min(noise + _ABOVE_NOISE, _FAINT / 2))
