@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import qkd_exact as qk
+from qkd_exact._model.system import frame_of
 
 both_paths = pytest.mark.parametrize("path", [qk.decompose, qk.decompose_float64])
 KHZ, MHZ, GHZ, THZ = 2 * np.pi * 10.0 ** np.array([3, 6, 9, 12])
@@ -157,3 +158,13 @@ def test_an_amplifier_has_no_unit_of_its_own(path, unit):
     scale = np.array([1, unit, 1, 1 / unit])
     system = qk.System.from_matrices(H * np.outer(scale, scale), np.sqrt(KHZ) * np.eye(4)[[0, 2]])
     assert path(system).dimensions == (1, 0, 1)
+
+
+@both_paths
+def test_a_drive_phase_of_a_right_angle_beside_an_oscillator(path):
+    """H = a₁†a₁ + q₁(q₂ cos φ + p₂ sin φ) and L = a₂, where cos φ is 6e-17: all is visible."""
+    H = np.diag([1.0, 0, 1, 0])
+    H[0, 1::2] = H[1::2, 0] = np.cos(np.pi / 2), np.sin(np.pi / 2)
+    system = qk.System.from_matrices(MHZ * H, np.sqrt(KHZ) * np.eye(4)[1::2])
+    assert path(system).dimensions == (2, 0, 0)
+    assert not frame_of(system).units.any()

@@ -74,7 +74,7 @@ def _mode_by_mode(log_h: Array, channels: Array, log_noise: float | None) -> Arr
 
 def _oscillator_entries(log_h: Array, level: float) -> Array:
     both = np.tile(oscillators(log_h) & (np.diag(log_h).reshape(2, -1).max(0) > level), 2)
-    return np.asarray(both[:, None] | both)
+    return np.asarray(both[:, None] & both)
 
 
 def _rate(log_h: Array, channels: Array, exponents: Array) -> float:
