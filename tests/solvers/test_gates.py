@@ -7,6 +7,7 @@ from support import largest, named
 
 import qkd_exact as qk
 from qkd_exact._base.precision import working_bits
+from qkd_exact._exact.structure import establish_structure
 from qkd_exact._solvers import literal
 from qkd_exact._solvers.by_gramian import GramianRoute
 from qkd_exact._solvers.by_proof import DirectRoute
@@ -72,6 +73,36 @@ def test_a_single_pass_claims_only_what_is_certified(monkeypatch, dark):
     assert qk.decompose(dark, working_digits=80).digits == 7
     with pytest.raises(qk.UndecidedError, match="7 digits could be certified, and 8 are needed"):
         qk.decompose(dark, 8, working_digits=80)
+
+
+def test_exactly_the_certified_digits_are_enough(monkeypatch, dark):
+    for name in ("once", "resolved"):
+        calls = spoil(monkeypatch, GramianRoute, name, lambda x: turned_by(x, "1e-8"))
+    assert qk.decompose(dark, 7, working_digits=80).digits == 7
+    assert (qk.decompose(dark, 7).digits, len(calls)) == (7, 1)
+
+
+@pytest.mark.parametrize("digits", [5, 150])
+def test_a_single_pass_has_the_digits_asked_for(dark, digits):
+    result = qk.decompose(dark, digits, method="steps", rank_threshold=1e-3)
+    assert result.digits == result.trace.digits == digits
+    assert result.certificate.worst < 10.0**-digits
+
+
+def test_a_single_pass_with_no_digits_is_undecided(dark):
+    with pytest.raises(qk.UndecidedError, match="0 digits could be certified, and 1 are needed"):
+        qk.decompose(dark, working_digits=8)
+
+
+@pytest.mark.parametrize("method", ROUTES)
+def test_a_coefficient_far_below_the_digits_is_kept(method):
+    T = qk.decompose(operators("0", ["a1 + 1e-90*a2"]), 5, method=method).T
+    assert float(T[1, 0]) == pytest.approx(1e-90, rel=1e-5, abs=0)
+
+
+def test_the_range_of_a_basis_runs_from_its_smallest_entry_to_its_largest():
+    proof = establish_structure(operators("0", ["a1 + 2^40*a2 + 2^(-60)*a3"]))
+    assert literal.basis_range(proof) == 100
 
 
 @pytest.mark.parametrize("bound", ["inf", "nan"])
