@@ -11,9 +11,10 @@ from .budget import Unsettled
 
 Poly: TypeAlias = fmpq_mpoly
 
-# FLINT cannot be interrupted, so no single call may be given more than this.
+# FLINT cannot be interrupted, so no single call may be given more than this per second left.
 _TERMS, _DEGREE, _WORDS = 12_000, 400, 60_000
 _TERM_PRODUCTS = 4_000_000
+_MOST_SECONDS = 10
 
 
 def ring(count: int) -> fmpq_mpoly_ctx:
@@ -28,8 +29,13 @@ def _words(f: Poly) -> int:
     return len(f) * (1 + max(int(c.height_bits()) for c in ends) // 64)
 
 
+def _allowance() -> float:
+    return min(max(budget.left(), 1), _MOST_SECONDS)
+
+
 def bounded(f: Poly) -> Poly:
-    if len(f) > _TERMS or f.total_degree() > _DEGREE or _words(f) > _WORDS:
+    excess = max(len(f) / _TERMS, int(f.total_degree()) / _DEGREE, _words(f) / _WORDS)
+    if excess > 1 and excess > _allowance():
         raise Unsettled
     return f
 
@@ -37,7 +43,7 @@ def bounded(f: Poly) -> Poly:
 def times(f: Poly, g: Poly) -> Poly:
     if len(f) * len(g) > 100:
         budget.check()
-        if len(f) * len(g) > _TERM_PRODUCTS or _words(f) * _words(g) > 50 * _TERM_PRODUCTS:
+        if max(len(f) * len(g), _words(f) * _words(g) // 50) > _TERM_PRODUCTS * _allowance():
             raise Unsettled
     return f * g
 
