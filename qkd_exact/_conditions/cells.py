@@ -1,15 +1,13 @@
 """Irreducible triangular sets."""
 
 import itertools
-import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import NamedTuple
-
-from flint import fmpq, fmpq_mat
 
 from . import budget
 from .budget import Unsettled
+from .fields import NumberField
 from .polynomials import (
     Poly,
     degree,
@@ -20,15 +18,12 @@ from .polynomials import (
     remainder,
     remainders,
     resultant,
-    times,
-    variables_of,
 )
 from .residues import Residues, residue_points
 
 # Up to so many term products, a remainder is cheaper than a residue.
 _SMALL = 150
 _CONFIRMATIONS = 3
-_FIELD_DEGREE, _TERM_BITS = 64, 24
 
 
 class Link(NamedTuple):
@@ -75,41 +70,9 @@ class Cell:
             g = remainder(g, f, x)
         return g
 
-    def simplified(self, g: Poly) -> Poly:
-        """The same function on the cell, reduced by the links that need no multiplier."""
-        for x, f in self._monic:
-            g = remainder(g, f, x)
-        return g
-
     @cached_property
-    def _monic(self) -> list[Link]:
-        return [Link(x, f) for x, f in reversed(self.tower) if initial(f, x).is_constant()]
-
-    def normalized(self, values: Sequence[Poly]) -> list[Poly]:
-        """The values over an algebraic number that leads one of them, if that is shorter."""
-        field: dict[int, int] = {}
-        for x, f in reversed(self._monic):
-            if field.keys() >= {*variables_of(f)} - {x}:
-                field[x] = degree(f, x)
-        if not 1 < math.prod(field.values()) <= _FIELD_DEGREE:
-            return list(values)
-        simple = [self.simplified(g) for g in values]
-        first = min(filter(None, simple), key=len)
-        ring = first.context()
-        lead = reduce(initial, (x for x in range(ring.nvars()) if x not in field), first)
-        basis = [ring.constant(1)]
-        for x, count in field.items():
-            basis = [b * ring.gen(x) ** k for b in basis for k in range(count)]
-        images = [self.simplified(lead * b) for b in basis]
-        matrix = fmpq_mat([[image[b.monomial(0)] for image in images] for b in basis])
-        weights = matrix.solve(fmpq_mat([[int(b.is_one())] for b in basis])).entries()
-        inverse = sum(c * b for c, b in zip(weights, basis, strict=True))
-        scaled = [self.simplified(times(g, inverse)) for g in simple]
-        return min(list(values), scaled, key=_length)
-
-    def is_graded(self, g: Poly) -> bool:
-        """Whether the leaders of those links occur in g only as a common factor."""
-        return all(len({powers[x] for powers in g.monoms()}) <= 1 for x, _ in self._monic)
+    def field(self) -> NumberField:
+        return NumberField(self.tower)
 
     def annuls(self, g: Poly) -> bool:
         """Whether g vanishes on the whole cell."""
@@ -146,10 +109,3 @@ class Cell:
     def lies_in(self, other: "Cell") -> bool:
         """Whether all but a smaller part of this cell is in the other."""
         return all(map(self.annuls, other.equations)) and not any(map(self.annuls, other.initials))
-
-
-def _length(values: list[Poly]) -> int:
-    """About the bits that it takes to write them with coprime whole coefficients."""
-    numbers = [c for g in values for c in g.coeffs()]
-    common = reduce(fmpq.gcd, numbers)
-    return sum(_TERM_BITS + int((c / common).height_bits()) for c in numbers)

@@ -9,7 +9,8 @@ from flint import nmod_mat
 from .._base.layout import Dimensions
 from . import budget
 from .cells import Cell
-from .polynomials import Poly, bounded, content, factored, quotient, size, times
+from .fields import NumberField
+from .polynomials import Poly, bounded, content, factored, monic, size, times
 from .residues import Residues
 from .translation import Dynamics, Row
 
@@ -35,27 +36,25 @@ class Ranks(NamedTuple):
         return self.observable <= other.observable and self.symplectic <= other.symplectic
 
 
-class _NotGraded(Exception):
-    """Reduced by the cell's equations, the entries would hide their common factors."""
-
-
 class Echelon:
     """Rows over the functions on a cell. Each is zero in the pivot columns of those before it."""
 
     def __init__(
-        self, cell: Cell, order: Sequence[int] | None = None, *, simplifies: bool = False
+        self, cell: Cell, field: NumberField | None = None, order: Sequence[int] | None = None
     ) -> None:
-        """With `order`, a row's pivot is its first column in it, and otherwise its simplest."""
-        self.cell, self._order, self._simplifies = cell, order, simplifies
+        """Entries are reduced in `field`, which is the cell's unless a smaller one is given.
+
+        With `order`, a row's pivot is its first column in it, and otherwise its simplest.
+        """
+        self.cell, self._order = cell, order
+        self._field = cell.field if field is None else field
         self.rows: list[Row] = []
         self.pivots: list[int] = []
         self._factors: list[Poly] = []
 
     def _cleaned(self, row: Row) -> Row:
-        if self._simplifies:
-            row = {j: self.cell.simplified(f) for j, f in row.items()}
-            if not all(map(self.cell.is_graded, row.values())):
-                raise _NotGraded
+        if self._field:
+            row = {j: self._field.reduced(f) for j, f in row.items()}
         if self.cell.tower:
             return {j: f for j, f in row.items() if not self.cell.annuls(f)}
         return {j: f for j, f in row.items() if f}
@@ -66,7 +65,23 @@ class Echelon:
         common = content(row.values())
         gained.append(common)
         common = common * next(iter(row.values())).leading_coefficient()
-        return {j: bounded(f / common) for j, f in row.items()}
+        row = {j: bounded(f / common) for j, f in row.items()}
+        if not any(map(self._field.occurs_in, row.values())):
+            return row
+        # Over Q, factors with algebraic coefficients do not show. They come from earlier pivots.
+        for known in filter(self._field.occurs_in, self._factors):
+            while (smaller := self._divided(row, known)) is not None:
+                row = smaller
+                gained.append(known)
+        return dict(zip(row, self._field.scaled([*row.values()]), strict=True))
+
+    def _divided(self, row: Row, factor: Poly) -> Row | None:
+        smaller = {}
+        for j in sorted(row, key=lambda j: len(row[j])):
+            if (rest := self._field.quotient(row[j], factor)) is None:
+                return None
+            smaller[j] = rest
+        return smaller
 
     def _reduced(
         self, row: Row, against: Iterable[int], gained: list[Poly], lost: list[Poly]
@@ -97,22 +112,25 @@ class Echelon:
             self.pivots.append(min(row, key=lambda j: size(row[j])))
         else:
             self.pivots.append(next(j for j in self._order if j in row))
+        if self._field:
+            self.weight([row[self.pivots[-1]]])
         weight = self.weight(gained)
         weight.subtract(self.weight(lost))
         return weight
 
     def weight(self, values: Iterable[Poly]) -> Weight:
-        found: Weight = Counter()
+        found, field = Weight(), self._field
         for f in values:
             for index, known in enumerate(self._factors):
-                while not f.is_constant() and (rest := quotient(f, known)) is not None:
+                while not field.holds(f) and (rest := field.quotient(f, known)) is not None:
                     f = rest
                     found[index] += 1
-            if not f.is_constant():
+            if not field.holds(f):
                 budget.check()
                 for g, count in factored(f):
-                    found[len(self._factors)] += count
-                    self._factors.append(g)
+                    if not field.holds(g):
+                        found[len(self._factors)] += count
+                        self._factors.append(monic(field.scaled([g])[0]) if field else g)
         return found
 
     def zeros(self, weights: Iterable[Weight]) -> list[Poly]:
@@ -171,16 +189,8 @@ def _restricted(rows: list[Row], cell: Cell) -> list[Row]:
     return [{j: f for j in row if (f := next(values))} for row in rows]
 
 
-def observable_rows(dynamics: Dynamics, cell: Cell) -> tuple[Echelon, list[Poly]]:
-    """The rows of C, closed under F, and the factors of one largest minor of O."""
-    # Powers of roots pile up unless they are reduced, as in a cascade with rates 2, 3, 5 and 7.
-    try:
-        return _closed(dynamics, Echelon(cell, simplifies=bool(cell.tower)))
-    except _NotGraded:
-        return _closed(dynamics, Echelon(cell))
-
-
-def _closed(dynamics: Dynamics, echelon: Echelon) -> tuple[Echelon, list[Poly]]:
+def observable_rows(dynamics: Dynamics, echelon: Echelon) -> list[Weight]:
+    """Adds the rows of C, closed under F. The weights give one largest minor of O."""
     cell = echelon.cell
     F = _restricted(dynamics.F, cell)
     queue = deque((_restricted([row], cell)[0], Weight()) for row in dynamics.C)
@@ -192,12 +202,13 @@ def _closed(dynamics: Dynamics, echelon: Echelon) -> tuple[Echelon, list[Poly]]:
             weight.update(inherited)
             weights.append(weight)
             queue.append((combined(echelon.rows[-1], F), weight))
-    return echelon, echelon.zeros(weights)
+    return weights
 
 
 def general_ranks(dynamics: Dynamics, cell: Cell) -> tuple[Ranks, list[Poly]]:
     """The ranks hold at each real point of the cell where none of the polynomials vanishes."""
-    echelon, zeros = observable_rows(dynamics, cell)
+    echelon = Echelon(cell)
+    zeros = echelon.zeros(observable_rows(dynamics, echelon))
     rank, modes = len(echelon.rows), len(dynamics.F) // 2
     if rank in (0, 2 * modes):
         return Ranks(rank, rank), zeros

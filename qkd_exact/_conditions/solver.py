@@ -99,7 +99,7 @@ class Solver:
 
     def _over_constants(self, f: Poly) -> list[Poly]:
         if (reduced := self.constants.reduced(f)) and self.space.level(reduced) > Level.CONSTANT:
-            [reduced] = self.constants.normalized([reduced])
+            [reduced] = self.constants.field.shortened([reduced])
         return [f] if reduced == f else factors(reduced)
 
     def _solve(

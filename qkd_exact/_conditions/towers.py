@@ -102,7 +102,7 @@ def _moved(f: Poly, x: int, by: Poly, cell: Cell) -> Poly:
     """f(x + by) on the cell."""
     total, step = f * 0, f.context().gen(x) + by
     for part in reversed(coefficients(f, x)):
-        total = cell.simplified(times(total, step) + part)
+        total = cell.field.reduced(times(total, step) + part)
     return bounded(total)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from .._notation.vocabulary import OperatorNames
 from .cells import Cell
+from .fields import NumberField
 from .polynomials import Poly, ball_at, content, remainders, times
 from .ranks import Echelon, observable_rows, pairings, turned
 from .records import Variable
@@ -21,10 +22,13 @@ class Formulas:
     def __init__(self, space: Space, cell: Cell, names: Sequence[OperatorNames]) -> None:
         self.space, self.cell, self.names = space, cell, names
         self.modes = len(names)
+        # Formulas are shorter as polynomials in an algebraic symbol than reduced by its equation.
+        self._constants = NumberField(link for link in cell.tower if not space.level(link.equation))
 
     def find(self, dynamics: Dynamics, point: Point | None) -> list[Variable]:
         """`point` tells a mode's annihilation operator from its creation operator."""
-        observable, _ = observable_rows(dynamics, self.cell)
+        observable = Echelon(self.cell, self._constants)
+        observable_rows(dynamics, observable)
         hidden = self._kernel(observable.rows)
         reached = [turned(row, self.modes) for row in observable.rows]
         qnd = self._basis(self._kernel([*reached, *hidden]))
@@ -43,7 +47,7 @@ class Formulas:
         return _numbered(found)
 
     def _kernel(self, rows: Sequence[Row]) -> list[Row]:
-        echelon = Echelon(self.cell)
+        echelon = Echelon(self.cell, self._constants)
         for row in rows:
             echelon.add(row)
         return echelon.kernel(2 * self.modes, self.space.ring.constant(1))
@@ -51,7 +55,7 @@ class Formulas:
     def _basis(self, rows: Sequence[Row]) -> dict[int, Row]:
         """The reduced basis, by pivot, in the order q1, p1, q2, p2, …"""
         order = [j for mode in range(self.modes) for j in (mode, mode + self.modes)]
-        echelon = Echelon(self.cell, order)
+        echelon = Echelon(self.cell, self._constants, order)
         for row in rows:
             echelon.add(row)
         echelon.reduce_fully()
@@ -110,7 +114,7 @@ class Formulas:
         values = primitive([f * 0 if self.cell.annuls(f) else f for f in values])
         for x, f in reversed(self.cell.tower):
             values = min(values, primitive(remainders(values, f, x)), key=length)
-        return primitive(self.cell.normalized(values))
+        return primitive(self.cell.field.shortened(values))
 
 
 def _numbered(found: list[Variable]) -> list[Variable]:
