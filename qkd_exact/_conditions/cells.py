@@ -1,7 +1,7 @@
 """Irreducible triangular sets."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -73,6 +73,10 @@ class Cell:
     @cached_property
     def field(self) -> NumberField:
         return NumberField(self.tower)
+
+    def at(self, values: Mapping[int, int]) -> "Cell":
+        """With numbers for some free variables."""
+        return Cell(Link(x, f.subs(dict(values))) for x, f in self.links)
 
     def annuls(self, g: Poly) -> bool:
         """Whether g vanishes on the whole cell."""

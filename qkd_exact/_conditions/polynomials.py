@@ -1,6 +1,6 @@
 """FLINT's polynomials over Q, under a budget. Variables are named by their index."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from flint import arb, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
@@ -173,6 +173,17 @@ def content(values: Iterable[Poly]) -> Poly:
             break
         common = common.gcd(bounded(f))
     return common
+
+
+def homogeneous(f: Poly, scales: Mapping[int, int]) -> Poly:
+    """Puts back each key of `scales`, which was set to 1, beside the variable that it maps to."""
+    tops = {scale: degree(f, other) for scale, other in scales.items()}
+    return f.context().from_dict(
+        {
+            tuple(tops[y] - powers[scales[y]] if y in tops else k for y, k in enumerate(powers)): c
+            for powers, c in f.terms()
+        }
+    )
 
 
 def univariate(f: Poly, x: int) -> fmpq_poly:

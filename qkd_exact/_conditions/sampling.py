@@ -151,7 +151,7 @@ def seeds_by_region(cell: Cell, space: Space, avoided: tuple[Poly, ...] = ()) ->
     walls = [*boundary(cell, space), *cell.initials, *avoided]
     free = _free(cell, space)
     scales = dict.fromkeys(space.scales(free), 1)
-    flat = Cell(Link(x, f.subs(scales)) for x, f in cell.links)
+    flat = cell.at(scales)
     walls = [g for f in walls for g in factors(flat.norm(f.subs(scales)))]
     constants = _constants(space)
     # A sample lies well inside its region, so that this rounding does not move it out.

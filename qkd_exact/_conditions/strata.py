@@ -9,7 +9,7 @@ from typing import NamedTuple
 from . import budget
 from .budget import Unsettled
 from .cells import Cell
-from .polynomials import Poly, variables_of
+from .polynomials import Poly, homogeneous, monic, variables_of
 from .ranks import Ranks, general_ranks, sampled_ranks
 from .sampling import Seed, boundary, general_seed
 from .solver import Solver
@@ -118,15 +118,24 @@ class Stratification:
                 return boundary(cell, self.space)
         except Unsettled:
             seed = None
-        zeros: list[Poly]
-        if isolated:
-            ranks, zeros = sampled_ranks(self.dynamics, cell), []
-        else:
-            ranks, zeros = general_ranks(self.dynamics, cell)
+        ranks, zeros = (sampled_ranks(self.dynamics, cell), []) if isolated else self._ranked(cell)
         self._seen[self._kind(cell)].append(cell)
         self._ranks[cell.key] = ranks
         self.strata.append(Stratum(cell, ranks, zeros, seed))
         return zeros
+
+    def _ranked(self, cell: Cell) -> tuple[Ranks, list[Poly]]:
+        """An angle that the tower fixes is an algebraic number, once its scale is 1.
+
+        That loses no point: were the scale 0, the other variable would be 0 too.
+        """
+        fixed = {x for x, _ in cell.tower}
+        free = set(range(len(self.space.variables))) - {x for x, _ in cell.links}
+        scales = {x: other for x, other in self.space.scales(free).items() if other in fixed}
+        ones = dict.fromkeys(scales, 1)
+        F, C = ([{j: f.subs(ones) for j, f in row.items()} for row in M] for M in self.dynamics)
+        ranks, zeros = general_ranks(Dynamics(F, C), cell.at(ones))
+        return ranks, [monic(homogeneous(f, scales)) for f in zeros]
 
     def ranks_on(self, cell: Cell) -> Ranks:
         """The ranks at the general point of any cell."""

@@ -17,6 +17,7 @@ from .polynomials import (
     degree,
     factored,
     factors,
+    homogeneous,
     resultant,
     times,
     variables_of,
@@ -52,12 +53,12 @@ def tower_factors(tower: Sequence[Link], link: Link, space: Space) -> list[Poly]
         found = [(g, k) for g, k in factored(cell.norm(_moved(f, x, shift, cell))) if degree(g, x)]
         if all(k == 1 for _, k in found):
             parts = (_moved(g, x, -shift, cell) for g, _ in found)
-            return [_homogeneous(part, scales) for part in parts] if len(found) > 1 else []
+            return [homogeneous(part, scales) for part in parts] if len(found) > 1 else []
     raise Unsettled
 
 
 def _at(links: Sequence[Link], point: Mapping[int, int]) -> tuple[Cell, Link]:
-    *tower, top = (Link(x, f.subs(dict(point))) for x, f in links)
+    *tower, top = Cell(links).at(point).links
     return Cell(tower), top
 
 
@@ -104,13 +105,3 @@ def _moved(f: Poly, x: int, by: Poly, cell: Cell) -> Poly:
     for part in reversed(coefficients(f, x)):
         total = cell.field.reduced(times(total, step) + part)
     return bounded(total)
-
-
-def _homogeneous(f: Poly, scales: Mapping[int, int]) -> Poly:
-    tops = {scale: degree(f, other) for scale, other in scales.items()}
-    return f.context().from_dict(
-        {
-            tuple(tops[y] - powers[scales[y]] if y in tops else k for y, k in enumerate(powers)): c
-            for powers, c in f.terms()
-        }
-    )
