@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from .._base.errors import InputError, quote
 from .._base.layout import Dimensions
+from .._base.public import record
 from .._model.substitution import substituted
 from .._model.system import System, any_system
 from .._notation.scope import Scope
@@ -32,7 +33,11 @@ class DimensionsAt(Dimensions):
     def __repr__(self) -> str:
         return repr(self.dimensions)
 
+    def __reduce__(self) -> tuple[type[Dimensions], tuple[int, ...]]:
+        return Dimensions, tuple(self)
 
+
+@record
 class Conditions:
     """The structure of a system for all values of its symbols.
 
@@ -41,8 +46,12 @@ class Conditions:
     """
 
     def __init__(self, system: System, findings: Findings) -> None:
-        self.system, self._findings = system, findings
+        self.system = system
         self.generic, self.cases, self.unresolved, self.notes = findings
+
+    @property
+    def _findings(self) -> Findings:
+        return Findings(self.generic, self.cases, self.unresolved, self.notes)
 
     def at(self, values: Mapping[str, object] | None = None, /, **named: object) -> DimensionsAt:
         """The dimensions at a point. Names such as `lambda` go in the mapping."""

@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 from .._base.layout import Dimensions
+from .._base.public import record
 
 
+@record
 class Variable(NamedTuple):
     """Σ coefficient·operator over `terms`, up to a factor. `kind` is "qnd" or "df".
 
@@ -17,6 +19,7 @@ class Variable(NamedTuple):
     where: tuple[str, ...] = ()
 
 
+@record
 class Case(NamedTuple):
     """It holds where all `equations` vanish and none of `nonzero` does.
 

@@ -32,7 +32,9 @@ def test_every_form_shows_the_condition_and_the_mode(found):
 
 
 def test_a_result_can_be_pickled(found):
-    twin = pickle.loads(pickle.dumps(found))
+    pickled = pickle.dumps((found, found.at(found.generic.witness)))
+    twin, generic = pickle.loads(pickled)
+    assert b"qkd_exact._" not in pickled and generic == (3, 0, 0)
     assert twin.to_dict() == found.to_dict()
     assert twin.at(w1=1, w2=1, g1=1, g2="1/2", kappa=2).dimensions == (2, 1, 0)
 
