@@ -53,6 +53,11 @@ MODELS = {name: x["system"] | {"symbols": x["symbols"]} for name, x in SHARED.it
     "roots-that-split-over-a-constant": model(
         f"{chain('sqrt(2)', 1, 1, 1)} + d*a5†*a5 + sqrt(2)*a1†*a1", "a4", real="d"
     ),
+    "dark-at-an-eighth-of-a-turn": model(
+        "(d + sin(4*phi))*a2†*a2 + w*a3†*a3 + (a1†*(a2 + cos(phi)*a3) + h.c.)",
+        "cos(2*phi)*a1",
+        real="d w phi",
+    ),
     "si-units": model(
         "w*a1†*a1 + 2*pi*a2†*a2 + (a1†*a2 + h.c.)", "sqrt(2*pi)*a1 + sqrt(6*pi)*a2", real="w"
     ),
@@ -144,7 +149,7 @@ def test_random_points_on_and_off_each_condition(name):
 
     def special(symbol):
         if symbol in ("phi", "theta"):
-            return f"{draw.randint(-6, 12)}*pi/6"
+            return f"{draw.randint(-6, 12)}*pi/{draw.choice([4, 6])}"
         signed = ["0", "0", "-1", "-1", "-2"] * (document["symbols"][symbol] == "real")
         return draw.choice(["1", "1", "2", "1/2", *signed])
 
@@ -248,3 +253,22 @@ def test_a_delay_that_misses_the_resonance_gives_no_case():
     keys = MODELS["delay"] | {"hamiltonian": MODELS["delay"]["hamiltonian"].replace("pi", "3")}
     found = qk.conditions(qk.load(keys))
     assert (found.cases, found.unresolved) == ((), ())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_every_resonance_of_two_arms_is_found_among_algebraic_constants(seed):
+    draw = random.Random(seed)
+    numbers = ["1", "2", "sqrt(2)", "sqrt(3)", "(1 + sqrt(7))", "sqrt(5)", "cos(pi/7)"]
+    pool = draw.sample(numbers, 3)
+    a, b, c, J, e, f = (draw.choice(pool) for _ in range(6))
+    hamiltonian = f"{chain(a, b, 1, c, J)} + {e}*a1†*a1 + {f}/3*a5†*a5 + d*a6†*a6"
+    found = qk.conditions(qk.load(model(hamiltonian, "a4", real="d")))
+    assert not found.unresolved and {case.dimensions.df for case in found.cases} == {1}
+    a, b, J, e, f = (value(x, {}) for x in (a, b, J, e, f))
+    for level in np.linalg.eigvalsh([[e, a, 0], [a, 0, b], [0, b, 0]]):
+        d = level - J**2 / (level - f / 3)
+        sides = [
+            [value(case.equations[0], {"d": str(d + step)}) for step in (-1e-7, 1e-7)]
+            for case in found.cases
+        ]
+        assert any(below * above < 0 for below, above in sides)
