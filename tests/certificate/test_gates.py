@@ -131,12 +131,12 @@ def bounds_of(model, T, **claimed):
 
 
 @pytest.mark.parametrize("units", [(1, 1, 1), ("1e-15", "3e-9", "7e12")])
-@pytest.mark.parametrize("stretch", [1, 100])
-def test_each_block_is_covered_when_t_is_not_quite_symplectic(units, stretch):
+@pytest.mark.parametrize(("stretch", "shear"), [(1, 0), (100, 0), (1, 100)])
+def test_each_block_is_covered_when_t_is_not_quite_symplectic(units, stretch, shear):
     model, names = MODEL.in_units(*units), np.array(blocks_of(MODEL.dimensions))
     scales = 2.0 ** frame_of(model.system()).units
     for row, column in [(0, 1), (1, 0), (2, 1), (2, 4), (4, 1), (4, 2), (3, 0), (1, 5)]:
-        T = model.T.astype(float)
+        T = transvection(model.T, model.dimensions, [2, 3], shear).astype(float)
         T[:, column] += 1e-6 * T[:, row]
         T *= [stretch, 1 / stretch, 1, 1, 1 / stretch, stretch]
         true = true_residuals(model, T, scales if units[0] != 1 else None)
@@ -172,6 +172,7 @@ def test_claims_that_use_the_wrong_inverse_or_a_feedthrough_that_is_not_unitary(
     lossy = claimed | {"D": np.eye(2) / 2, "C": 2 * C}
     assert bounds_of(model, T, **lossy)["realizability"] > 1
     assert bounds_of(model, T, **claimed | {"A": claimed["A"] + np.eye(6)})["realizability"] > 0.1
+    assert bounds_of(model, T, **claimed | {"B": -B})["realizability"] > 1
 
 
 def test_the_scale_of_a_damped_h():

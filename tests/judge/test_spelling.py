@@ -21,6 +21,7 @@ OF_A_FLOAT = [
     complex,
     lambda x: Fraction(repr(x)),
     lambda x: str(Fraction(x)),
+    lambda x: f"{x:.16e}",
     lambda x: f"{x:.18e}",
     lambda x: f"{x:.40e}",
     lambda x: f"({x!r})*1",

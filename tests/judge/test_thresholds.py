@@ -99,6 +99,9 @@ def test_the_limit_of_a_gramian(paper):
     W = floats(qk.steps.observability_gramian(paper, 0, 1, 20).W)
     assert qk.verify_gramian(paper, W * (1 + 0.5e-9), 0, 1)
     assert not qk.verify_gramian(paper, W * (1 + 2e-9), 0, 1)
+    assert not qk.verify_gramian(paper, W + 1j, 0, 1)
+    with pytest.raises(qk.InputError, match="kind must be"):
+        qk.verify_gramian(paper, W, 0, 1, kind="observable")
     verdict = qk.verify_gramian(paper, W, 0, 0)
     assert not verdict and "inf" not in json.dumps(verdict.to_dict())
 
@@ -125,6 +128,14 @@ def test_a_result_is_held_to_the_digits_that_it_claims(paper):
     assert not qk.verify_answer(paper, document | {"digits": 30})
     assert qk.verify_answer(paper, document | {"digits": 30}, tolerance=1e-20)
     assert not qk.verify_answer(paper, document | {"D": [[1]]})
+    assert not qk.verify_answer(paper, document | {"D": np.eye(2) + 1j})
+
+
+def test_the_words_and_figures_of_a_verdict():
+    verdict = qk.verify(DARK.system(), (2, 1, 0), DARK.T * [2, 1, Fraction(1, 2), 1, 1, 1])
+    assert str(verdict).endswith("T is not orthogonal, and an orthogonal one exists")
+    first = qk.verify(DARK.system(), (2, 1, 0), turned(1e-6)).to_dict()["failures"][0]
+    assert (float(first["size"]), first["limit"]) == (pytest.approx(1.42e-6), "1e-9")
 
 
 def test_a_carrier_excuses_no_wrong_frequency():
@@ -144,6 +155,8 @@ def test_the_damping_counts_in_the_allowance_on_h():
 
 
 def test_the_leeway_of_rounded_data():
+    assert not failing(DARK, turned(3e-15), DARK.system(True), tolerance=1e-15)
+    assert failing(DARK, turned(1e-12), DARK.system(True), tolerance=1e-15)
     options = {"data_tolerance": 1e-6}
     assert not failing(DARK, tilted(DARK, 1e-6), **options)
     assert failing(DARK, tilted(DARK, 1e-5), **options)
@@ -209,6 +222,8 @@ def test_the_blocks_are_orthogonal_complements():
     assert not qk.verify_subspace(other, "df", blocks[:, 4:] + 1e-7 * blocks[:, 2:4])
     assert not qk.verify_subspace(other, "df", blocks[:, [0, 4]])
     assert not qk.verify_subspace(other, "df", blocks[:, :1])
+    assert not qk.verify_subspace(other, "df", blocks[:, 4:5])
+    assert not qk.verify_subspace(other, "df", blocks[:, 4:] * (1 + 1j))
     moved = EVADING.in_units(2**-50, 2**-30, 1)
     for tilt, accepted in ((0, True), (1e-7, False)):
         columns = (moved.T[:, 2:4] + tilt * moved.T[:, 4:]).astype(float)

@@ -118,7 +118,9 @@ def test_eigenvectors_without_their_values_may_come_in_any_order():
     trace = in_numpy(SYSTEM, 0.125, 3, 1)
     svd, vectors = {"U": trace["svd"]["U"]}, trace["eigen"]["vectors"]
     assert qk.verify(SYSTEM, {"svd": svd, "eigen": {"vectors": vectors[:, ::-1]}})
-    assert qk.verify(SYSTEM, {"svd": svd, "eigen": {"vectors": np.eye(3)}}).step == "eigen"
+    turned = vectors @ scipy.linalg.expm(1e-7 * np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 0]]))
+    for basis in (svd, {"U1": trace["svd"]["U1"]}):
+        assert qk.verify(SYSTEM, {"svd": basis, "eigen": {"vectors": turned}}).step == "eigen"
 
 
 def scaled(matrix, error):
@@ -178,6 +180,8 @@ def test_steps_beside_a_t_are_judged_before_it(ours):
     verdict = qk.verify_answer(SYSTEM, answer)
     assert not verdict and verdict.step is None
     assert qk.verify_answer(SYSTEM, answer | {"trace": {"svd": {"rank": 6}}}).step == "svd"
+    beside = {"dimensions": MODEL.dimensions, "T": MODEL.T, "svd": {"rank": 6}}
+    assert qk.verify_answer(SYSTEM, beside).step == "svd"
 
 
 def test_nothing_is_passed_over_in_silence(ours):
