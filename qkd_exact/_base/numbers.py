@@ -88,7 +88,9 @@ def short_text(number: Number, digits: int = 3) -> str:
     """A bound or threshold for display and for files."""
     if isinstance(number, float):
         return f"{number:.{digits}g}"
-    return re.sub(r"\.0(?=e|$)", "", libmp.to_str(number._mpf_, digits, min_fixed=-4))
+    # mpmath writes a long mantissa out in full, which Python refuses past 4300 digits.
+    value = libmp.mpf_pos(number._mpf_, 4 * digits + 64, "n")
+    return re.sub(r"\.0(?=e|$)", "", libmp.to_str(value, digits, min_fixed=-4))
 
 
 def rounded_up(ball: arb) -> mpmath.mpf:
