@@ -285,3 +285,27 @@ def test_a_nearby_result_of_printed_data_claims_no_more_than_that():
         verdict = qk.verify_answer(system, result.to_dict())
         assert result.dimensions == (1, 1, 0) and verdict.accepted == accepted
         assert "data_tolerance" in str(verdict) and not qk.verify(system, (1, 1, 0), result.T)
+
+
+def test_columns_are_dependent_up_to_their_last_two_digits():
+    v, w = DARK.T[:, 4:].astype(float).T
+    v = (v + w) / 7
+    for length in (1, 1e-9):
+        for gap, accepted in ((1e-13, True), (3e-16, False)):
+            basis = np.transpose([v, v + gap * w]) * length
+            verdict = qk.verify_subspace(DARK.system(), "df", basis, tolerance=0.5)
+            assert ("dependent" not in str(verdict)) == accepted
+
+
+def test_requests_that_cannot_be_right():
+    system = DARK.system()
+    assert qk.verify_subspace(system, "df", np.zeros((6, 0))).failures[0].property == "dimensions"
+    assert qk.verify_subspace(system, "df", [[np.nan]]).failures[0].property == "entries"
+    for dimensions in ((1, 1, 0), (2, 2, 1)):
+        assert [x.property for x in qk.verify(system, dimensions, DARK.T).failures] == [
+            "dimensions"
+        ]
+    with pytest.raises(qk.InputError, match="name must be"):
+        qk.verify_subspace(system, "dark", DARK.T[:, 4:])
+    with pytest.raises(qk.InputError):
+        qk.verify("system.toml", (2, 1, 0), DARK.T)
