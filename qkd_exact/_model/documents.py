@@ -166,7 +166,8 @@ def _checked_keys(document: Mapping[str, object]) -> dict[str, object]:
     for key in document:
         if key not in KEYS:
             known = sorted(KEYS - {"names"})
-            hint = suggestion(str(key), known) or f"; the keys are {', '.join(known)}"
+            hint = suggestion(key, known) if isinstance(key, str) else ""
+            hint = hint or f"; the keys are {', '.join(known)}"
             raise InputError(f"unknown key {quote(key)}{hint}")
     return {key: x for key, x in document.items() if key != "format" and x is not None}
 

@@ -152,3 +152,8 @@ def test_hbar_makes_h_an_energy(form):
 def test_quadrature_names_are_kept(form):
     system = qk.load(qk.load(form | VALUES | {"quadratures": [["X_M", "P_M"]]}).to_dict())
     assert vocabulary_of(system).operators[0][1:] == ("X_M", "P_M")
+
+
+def test_a_key_that_python_will_not_print():
+    with pytest.raises(qk.InputError, match="unknown key an integer"):
+        qk.load({10**5000: 1})
