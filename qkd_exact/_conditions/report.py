@@ -26,7 +26,7 @@ class Math(NamedTuple):
 
     @property
     def text(self) -> str:
-        return self.plain.replace("*", "·").replace("-", "−")
+        return self.plain.replace("*", "·").replace("-", "−").replace("'", "′")
 
     @property
     def latex(self) -> str:

@@ -44,7 +44,11 @@ class Formulas:
                     del dark[column + self.modes]
                     continue
             found += self._pair(row, dark)
-        return _numbered(found)
+        # A letter that the user's operators have gets a prime.
+        taken = {name.rstrip("0123456789_") for names in self.names for name in names}
+        return [
+            v._replace(name=v.name + "'") if v.name[0] in taken else v for v in _numbered(found)
+        ]
 
     def _kernel(self, rows: Sequence[Row]) -> list[Row]:
         echelon = Echelon(self.cell, self._constants)

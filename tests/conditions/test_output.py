@@ -107,3 +107,8 @@ def test_sympy_matrices_bring_their_symbols():
     assert found.system.symbols == {"w": "real", "r": "real", "kappa": "positive"}
     assert {case.equations for case in found.cases} == {("w + 1",), ("r",)}
     assert found.at({w: -1, r: sympy.Rational(1, 2), kappa: sympy.pi}) == (1, 1, 0)
+
+
+def test_a_name_of_the_users_is_not_given_to_a_dark_mode():
+    found = qk.conditions(qk.System.from_operators("a†*(g*b1 + b2) + h.c.", "a", symbols=["g"]))
+    assert "b′ ∝ b1 − g·b2" in str(found) and r"b' \propto" in found.to_latex()
