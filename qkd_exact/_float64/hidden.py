@@ -16,7 +16,7 @@ from .refinement import refined
 from .spectrum import Spectrum, eigenvector_guess
 
 _INJECTIONS = 3
-_LARGE = 100
+_LARGE, _HUGE = 100, 500
 # Each mode that is added one at a time costs a whole eigen-solve, so large systems get few.
 _LEAST_GROWTH, _GROWTH = 4, 4000
 _INDEPENDENT = 1e-3
@@ -95,11 +95,11 @@ def _by_eigenvectors(dynamics: Dynamics, levels: Levels) -> Hidden | None:
     """N of a large system without the cost of sorting a Schur form, if that is plainly enough."""
     if len(dynamics.F) < _LARGE:
         return None
-    X, seen, faint = eigenvector_guess(dynamics, 10 * levels.clear)
+    X, seen, faint, cut = eigenvector_guess(dynamics, levels.tolerance, 10 * levels.clear)
     X, residual = _settled(dynamics, X, levels)
     if residual > levels.tolerance:
         return None
-    return _completed(dynamics, X, residual, seen, 10 * levels.clear, levels, faint)
+    return _completed(dynamics, X, residual, seen, cut, levels, faint)
 
 
 def _search(dynamics: Dynamics, levels: Levels) -> Hidden:
@@ -170,7 +170,10 @@ def _settled(dynamics: Dynamics, X: Array, levels: Levels) -> tuple[Array, float
         better = refined(dynamics, X, levels.tolerance / 4)
         if not (smaller := dynamics.residual(better)) < residual:
             break
+        stalled = len(X) > _HUGE and smaller > residual / 2 > levels.clear
         X, residual = better, smaller
+        if stalled:
+            break
     return X, residual
 
 

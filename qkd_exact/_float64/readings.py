@@ -17,6 +17,7 @@ from .structure import find_structure
 
 # Rounding is seldom this many bits below the unit roundoff, so such entries are meant.
 _DEEPEST_ROUNDING = 10
+_FEW_ENTRIES = 8
 
 
 def if_faint_entries_are_rounding(frame: BalancedFrame, tolerance: Tolerance) -> Dimensions | None:
@@ -53,8 +54,10 @@ def if_faint_entries_are_real(frame: BalancedFrame, tolerance: Tolerance) -> Dim
     sizes = np.abs(times_j(balanced_dynamics(frame, level).F))
     own = np.sqrt(sizes.diagonal())
     means = own[:, None] * own
+    # Among millions of dense entries, some are always below the rounding of their norm.
+    faint = sizes <= level * min(_FEW_ENTRIES * sizes.max(), 1)
     np.fill_diagonal(sizes, 0)
-    if not ((sizes <= level) & (sizes > tolerance.margin * level * means) & (sizes < means)).any():
+    if not (faint & (sizes > tolerance.margin * level * means) & (sizes < means)).any():
         return None
     return _dimensions(data.floats, data.precision, tolerance._replace(noisy=False))
 

@@ -14,6 +14,9 @@ _DIRECT_UNKNOWNS = 500
 _ITERATIONS = 300
 # An iteration ends when so many steps have left this much of the defect.
 _PATIENCE, _PROGRESS = 30, 0.9
+# With this many unknowns, progress only slows down. So a defect is given up once its present rate
+# would leave it this far above the goal.
+_MANY_UNKNOWNS, _HOPELESS = 100_000, 1e3
 
 
 def refined(
@@ -102,6 +105,9 @@ def _conjugate_gradients(
         slope = norm(gradient) ** 2
         direction = gradient + slope / previous * direction
         sizes.append(norm(defect))
-        if len(sizes) > _PATIENCE and sizes[-1] > _PROGRESS * sizes[-_PATIENCE]:
-            break
+        if len(sizes) > _PATIENCE:
+            rate = sizes[-1] / sizes[-_PATIENCE]
+            reachable = sizes[-1] * rate ** ((_ITERATIONS - len(sizes)) / _PATIENCE)
+            if rate > _PROGRESS or (step.size > _MANY_UNKNOWNS and reachable > _HOPELESS * goal):
+                break
     return step

@@ -10,6 +10,7 @@ from .modes import CANDIDATES, injection
 from .orthonormal import orthonormal
 
 _NO_CONVERGENCE = "LAPACK's QR iteration did not converge"
+_APART = 1e5
 
 
 def _no_order(re: float, im: float) -> bool:
@@ -24,18 +25,25 @@ def _seen(outputs: Array, imaginary: Array) -> Array:
     return np.asarray(np.sqrt(squares))
 
 
-def eigenvector_guess(dynamics: Dynamics, cut: float) -> tuple[Array, Array, Array]:
-    """A basis of the eigenvectors seen up to `cut`, how well each is seen, and the next few."""
+def eigenvector_guess(
+    dynamics: Dynamics, low: float, high: float
+) -> tuple[Array, Array, Array, float]:
+    """A basis of the eigenvectors seen up to a cut, how well each is seen, the next few, the cut.
+
+    It is `high`, unless those above `low` stand clearly apart, as the faintest visible ones do.
+    """
     F, C, _ = dynamics
     A = F + injection(len(F), len(C), 0) @ C
     _, imaginary, _, V, failed = lapack.dgeev(A, compute_vl=0, lwork=140 * len(F))
     if failed:
         raise UndecidedError(_NO_CONVERGENCE)
     seen = _seen(C @ V, imaginary)
+    rounding = seen[seen <= low].max(initial=0)
+    cut = low if 0 < _APART * rounding < seen[seen > low].min(initial=high) else high
     others = np.flatnonzero((seen > cut) & (imaginary >= 0))
     faint = others[np.argsort(seen[others])[:CANDIDATES]]
     partners = V[:, np.minimum(faint + 1, len(V) - 1)] * (imaginary[faint] > 0)
-    return orthonormal(V[:, seen <= cut]), seen, V[:, faint] + 1j * partners
+    return orthonormal(V[:, seen <= cut]), seen, V[:, faint] + 1j * partners, cut
 
 
 class Spectrum:
