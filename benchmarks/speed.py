@@ -240,8 +240,11 @@ def command_row() -> None:
         ["-c", "import numpy, mpmath, flint"],
     )
 
+    # An installed package has its bytecode.
+    cached = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+
     def run(words: list[str]) -> tuple[bool, None]:
-        return bool(subprocess.check_output([sys.executable, *words])), None
+        return bool(subprocess.check_output([sys.executable, *words], env=cached)), None
 
     ours, imports = best_times([partial(run, words) for words in commands])[0]
     peer = f"imports alone {duration(imports)}", f"{ours / imports:.2f} of its time"
