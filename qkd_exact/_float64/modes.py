@@ -60,8 +60,12 @@ def _polished(F: Array, C: Array, value: complex, vector: Array) -> Mode:
             vector = solved if np.isfinite(solved).all() else vector.copy()
             vector /= np.abs(vector).max()
         vector /= np.linalg.norm(vector)
-        value = vector.conj() @ F @ vector
-    distance = np.linalg.norm(np.concatenate((F @ vector - value * vector, C @ vector)))
+        image = F @ vector
+        value, previous = vector.conj() @ image, value
+        distance = np.linalg.norm(np.concatenate((image - value * vector, C @ vector)))
+        # σ_min moves no more than the eigenvalue does.
+        if len(F) > _LARGE and abs(value - previous) < distance / 10:
+            break
     return Mode(float(distance), complex(value), vector)
 
 

@@ -12,6 +12,7 @@ from .orthonormal import complement, orthonormal
 # Up to this many unknowns, the least-squares problem is written out and solved directly.
 _DIRECT_UNKNOWNS = 500
 _ITERATIONS = 300
+_FEW_DIGITS = 300
 # An iteration ends when so many steps have left this much of the defect.
 _PATIENCE, _PROGRESS = 30, 0.9
 # With this many unknowns, progress only slows down. So a defect is given up once its present rate
@@ -32,19 +33,25 @@ def refined(
     if not U.size or not X.size:
         return X
     F, C = dynamics.F, dynamics.C
-    image = F @ X
-    visible, hidden, seen = U.T @ (F @ U), X.T @ image, C @ U
-    turned_x, turned_u = times_j(X), times_j(U)
-    cross = X[:, :qnd].T @ turned_u
+    image, turned_x = F @ X, times_j(X)
     free = slice(qnd if orthogonal else X.shape[1], None)
-    outer_j = U.T @ turned_u if orthogonal else np.zeros_like(visible)
-    inner_j = X[:, free].T @ turned_x[:, free]
+    cross = X[:, :qnd].T @ times_j(U)
 
     def rest(matrix: Array) -> Array:
         """Along J R_cō, a turn inside the span meets the last condition, which asks no more."""
         return np.asarray(matrix - cross.T @ (cross @ matrix))
 
     defects = [U.T @ image, C @ X, X[:, :qnd].T @ turned_x[:, :qnd], rest(U.T @ turned_x[:, free])]
+    target = -np.concatenate([x.ravel() for x in defects])
+    if not (size := norm(target)):
+        return X
+    # A step that must gain only a few digits needs no more than float32, at twice the speed.
+    is_rough = U.shape[1] * X.shape[1] > _DIRECT_UNKNOWNS and size < _FEW_DIGITS * goal
+    real = "float32" if is_rough else "float64"
+    F, C, V, Y, image, cross = (x.astype(real, copy=False) for x in (F, C, U, X, image, cross))
+    visible, hidden, seen = V.T @ (F @ V), Y.T @ image, C @ V
+    outer_j = V.T @ times_j(V) if orthogonal else np.zeros_like(visible)
+    inner_j = Y[:, free].T @ times_j(Y[:, free])
     spans = list(pairwise(accumulate((x.size for x in defects), initial=0)))
 
     def forward(Z: Array) -> Array:
@@ -67,9 +74,9 @@ def refined(
         Z[:, free] += outer_j.T @ d - d @ inner_j.T
         return np.asarray(Z)
 
-    target = -np.concatenate([x.ravel() for x in defects])
-    step = _least_squares(forward, backward, target, (U.shape[1], X.shape[1]), goal)
-    return orthonormal(X + U @ step)
+    shape = U.shape[1], X.shape[1]
+    step = _least_squares(forward, backward, (target / size).astype(real), shape, goal / size)
+    return orthonormal(X + U @ step * size)
 
 
 def _least_squares(

@@ -36,3 +36,12 @@ def test_one_small_entry_among_many_starts_no_second_search(monkeypatch):
     system = qk.System.from_matrices(H + H.T, np.eye(200)[[0, 100]])
     tolerance = Tolerance.default(53, 100)
     assert readings.if_faint_entries_are_real(frame_of(system), tolerance) is None
+
+
+@pytest.mark.parametrize(("tilt", "goal"), [(1e-12, 1e-13), (1e-7, 1e-13)], ids=["rough", "fine"])
+def test_a_refinement_reaches_its_goal_in_either_precision(tilt, goal):
+    generator = np.random.default_rng(0)
+    F, X = np.diag(np.r_[np.linspace(0.5, 1, 30), -np.linspace(0.5, 1, 30)]), np.eye(60, 30)
+    start = np.linalg.qr(X + tilt * generator.normal(size=X.shape) / 10)[0]
+    found = refinement.refined(Dynamics(F, np.eye(60)[-2:]), start, goal)
+    assert np.linalg.norm(found[30:]) < 2 * goal
