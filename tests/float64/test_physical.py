@@ -168,3 +168,15 @@ def test_a_drive_phase_of_a_right_angle_beside_an_oscillator(path):
     system = qk.System.from_matrices(MHZ * H, np.sqrt(KHZ) * np.eye(4)[1::2])
     assert path(system).dimensions == (2, 0, 0)
     assert not frame_of(system).units.any()
+
+
+@both_paths
+def test_a_right_angle_on_a_mode_in_si_units(path):
+    """H = a₁†a₁ + q₁q₂, L₁ = a₁ and L₂ = p₂, with cos(π/2) of the other quadrature in both."""
+    H, noise = np.diag([1.0, 0, 1, 0]), np.cos(np.pi / 2)
+    H[0, 1::2] = H[1::2, 0] = 1, noise
+    C = np.array([[1, 0, 0, 0], [0, noise, 0, 1], [0, 0, 1, 0], [0, 0, 0, 0]])
+    scale = np.array([1, 1e16, 1, 1e-16])
+    system = qk.System.from_matrices(MHZ * H * np.outer(scale, scale), np.sqrt(MHZ) * C * scale)
+    assert path(system).dimensions == (2, 0, 0)
+    assert abs(frame_of(system).units[1] + 53) < 6

@@ -18,6 +18,7 @@ from .one_sided import of_one_sided_modes, used_and_lone
 _SETTLED_IMBALANCE = 2
 _SWEEPS = 200
 _REAL_GAIN = 4
+_SHARES = np.arange(1, 12) / 12
 
 Stage = Callable[[Array, Array, float | None], Array]
 
@@ -63,9 +64,14 @@ def _mode_by_mode(log_h: Array, channels: Array, log_noise: float | None) -> Arr
         return exponents
     # Noise opposite a real entry looks like a choice of units, and balancing would inflate it.
     # Real units betray themselves by a much smaller norm afterwards, or by a clean oscillator.
-    gain = _rate(log_h, channels, 0 * exponents) - _rate(log_h, channels, exponents)
-    if gain >= _REAL_GAIN:
+    rate = partial(_rate, log_h, channels)
+    if rate(0 * exponents) - rate(exponents) >= _REAL_GAIN:
         return exponents
+    # With both, the noise pulls too far, and the smallest norm lies on the way.
+    partly = min((np.rint(exponents * share).astype(int) for share in _SHARES), key=rate)
+    if rate(0 * exponents) - rate(partly) >= HARMLESS_IMBALANCE:
+        shifted = log_h + partly + partly[:, None], channels + partly
+        return np.asarray(partly + _mode_by_mode(*shifted, log_noise))
     level = log_h.max() + log_noise
     clean_h = np.where((log_h <= level) & ~_oscillator_entries(log_h, level), -np.inf, log_h)
     noisy = channels <= channels.max(axis=1, keepdims=True) + log_noise
