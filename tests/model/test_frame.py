@@ -115,3 +115,12 @@ def test_the_cosine_of_a_right_angle_is_no_choice_of_units():
     H = np.zeros((4, 4))
     H[0, 1::2] = H[1::2, 0] = np.pi * np.cos(np.pi / 2), np.pi
     assert not frame_of(qk.System.from_matrices(H, 3 * np.eye(4)[::2])).units.any()
+
+
+def test_a_one_sided_mode_is_placed_after_its_neighbour_is_balanced():
+    given = qk.System.from_operators("(3*q2 + 4*p2)*q3/5", "a1").to_numpy()
+    scale = np.array([1, 8e-17, 5e-15, 1, 1 / 8e-17, 1 / 5e-15])
+    H, C = balanced(
+        qk.System.from_matrices(given.H * np.outer(scale, scale), given.C, precision=53)
+    )
+    assert np.abs(H[H != 0]).min() > np.abs(C).max() ** 2 / 100

@@ -32,7 +32,9 @@ def balancing_exponents(log_h: Array, log_c: Array, log_noise: float | None) -> 
     channels = np.maximum(log_c[:half], log_c[half:])
     stages: list[Stage] = [_mode_by_mode]
     if (lone := used_and_lone(log_h, channels)[1]).any():
-        stages[:0] = [partial(_mode_by_mode_without, lone), of_one_sided_modes]
+        # Their neighbours may get a unit only from them, so they are placed before and after.
+        without = partial(_mode_by_mode_without, lone)
+        stages = [without, of_one_sided_modes, _mode_by_mode, of_one_sided_modes]
 
     def from_start(exponents: Array) -> Array:
         for stage in stages:
