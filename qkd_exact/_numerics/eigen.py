@@ -1,27 +1,37 @@
 """mpmath's symmetric eigensolver and SVD, each in a context of its own."""
 
+from contextlib import suppress
+
 import mpmath
 from flint import arb, arb_mat
 
-from .._base.numbers import Matrix, to_mpf
+from .._base.errors import UndecidedError
+from .._base.numbers import to_mpf
 from .._base.precision import current_bits
 from .dense import from_mpmath, identity
 
+# mpmath's iteration can stall on values that differ by its own rounding. More bits part them.
+_EXTRA_BITS = (0, 32, 96, 256)
 
-def _private_copy(matrix: arb_mat) -> tuple[mpmath.MPContext, Matrix]:
+
+def _solved(matrix: arb_mat, routine: str, **options: bool) -> list[arb_mat]:
+    """What an mpmath routine returns for the matrix."""
     context = mpmath.MPContext()
-    context.prec = current_bits()
-    rows = [[context.make_mpf(to_mpf(x)._mpf_) for x in row] for row in matrix.tolist()]
-    return context, context.matrix(rows)
+    for extra in _EXTRA_BITS:
+        context.prec = current_bits() + extra
+        rows = [[context.make_mpf(to_mpf(x)._mpf_) for x in row] for row in matrix.tolist()]
+        with suppress(RuntimeError):
+            parts = getattr(context, routine)(context.matrix(rows), **options)
+            return [from_mpmath(part) for part in parts]
+    raise UndecidedError(f"mpmath's {routine} did not converge; try other digits or methods")
 
 
 def symmetric_eigen(matrix: arb_mat) -> tuple[list[arb], arb_mat]:
     """Ascending eigenvalues, and orthonormal eigenvectors as columns."""
     if not matrix.nrows():
         return [], matrix
-    context, copy = _private_copy(matrix)
-    values, vectors = context.eigsy(copy)
-    return from_mpmath(values).entries(), from_mpmath(vectors)
+    values, vectors = _solved(matrix, "eigsy")
+    return values.entries(), vectors
 
 
 def singular_decomposition(matrix: arb_mat) -> tuple[arb_mat, list[arb], arb_mat]:
@@ -31,6 +41,5 @@ def singular_decomposition(matrix: arb_mat) -> tuple[arb_mat, list[arb], arb_mat
     if matrix.nrows() < matrix.ncols():
         V, values, U = singular_decomposition(matrix.transpose())
         return U, values, V
-    context, copy = _private_copy(matrix)
-    left, singular, right = context.svd_r(copy, full_matrices=True)
-    return from_mpmath(left), from_mpmath(singular).entries(), from_mpmath(right).transpose()
+    left, singular, right = _solved(matrix, "svd_r", full_matrices=True)
+    return left, singular.entries(), right.transpose()
